@@ -1,0 +1,33 @@
+"""Users' text in spreadsheet cells: it never runs as a formula, and reads back unchanged."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Hashable, Sequence
+
+_RISKY = re.compile(r"'*[=+\-@\s]|.*\s\Z", re.DOTALL)
+_NUMERIC = re.compile(r"-?\d+(\.\d+)?(;-?\d+)*", re.ASCII)
+_INTEGER = re.compile(r"0|-?[1-9]\d{0,17}", re.ASCII)
+
+
+def guard(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run, or a reader would trim.
+
+    >>> guard("=SUM(A1)"), guard("-12"), guard("'s-Gravenweg")
+    ("'=SUM(A1)", '-12', "'s-Gravenweg")
+    """
+    return "'" + text if _RISKY.match(text) and not _NUMERIC.fullmatch(text) else text
+
+
+def unguard(cell: str) -> str:
+    """The text that a cell stands for: the inverse of ``guard``, and otherwise trimmed."""
+    return cell[1:] if cell[:1] == "'" and _RISKY.match(cell, 1) else cell.strip()
+
+
+def node_names(texts: Sequence[str]) -> list[Hashable]:
+    """Ids as integers if all are plainly integers, else as text.
+
+    >>> node_names(["1", "7"]), node_names(["1", "007"])
+    ([1, 7], ['1', '007'])
+    """
+    return list(map(int, texts)) if all(map(_INTEGER.fullmatch, texts)) else list(texts)

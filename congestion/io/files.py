@@ -1,0 +1,170 @@
+"""The one place where input files are opened, decoded and checksummed."""
+
+from __future__ import annotations
+
+import codecs
+import hashlib
+import json
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from congestion.model import limits
+from congestion.model.errors import InputError, Note, counted
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_JSON_STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?')
+
+
+@dataclass
+class Files:
+    """Reads the files of one game, and remembers their checksums and what was assumed."""
+
+    encoding: str | None = None
+    decimal: str | None = None
+    checksums: dict[str, str] = field(default_factory=dict)
+    notes: list[Note] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"the decimal mark is {self.decimal!r}. Give '.' or ','.")
+        try:
+            "".encode(self.encoding or "utf-8")
+        except LookupError:
+            raise InputError(f"unknown encoding {self.encoding!r}. Try utf-8 or cp1252.") from None
+
+    def admit(self, path: Path, most: int = limits.TEXT_BYTES) -> Path:
+        """Check that a file is there, not empty and not too large, and record its checksum."""
+        try:
+            if path.is_dir():
+                raise InputError(f"{path}: this is a folder. Name a file in it.")
+            size = path.stat().st_size
+            if not size:
+                raise InputError(f"{path}: the file is empty. Save or download it again.")
+            limits.check_limit(size, most, f"{path}: size in bytes", "Use a part of it.")
+            with path.open("rb") as stream:
+                self.checksums[path.name] = hashlib.file_digest(stream, "sha256").hexdigest()
+        except FileNotFoundError:
+            raise InputError(f"{path}: no such file. Check the name and the folder.") from None
+        except OSError as error:
+            raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
+        return path
+
+    def text(self, path: Path, most: int = limits.TEXT_BYTES) -> str:
+        """A file's text, in whichever encoding it was saved."""
+        raw = self.admit(path, most).read_bytes()
+        encoding = _marked_encoding(raw) or self.encoding or _declared_encoding(raw)
+        try:
+            text = raw.decode(encoding or "utf-8")
+        except (UnicodeError, LookupError) as error:
+            text = self._legacy_text(path, raw, encoding, getattr(error, "start", 0))
+        if "\0" in text:
+            raise InputError(f"{path}: this is not a text file. Check that it is the right one.")
+        text = text.lstrip("\ufeff").rstrip("\x1a")
+        if not text.strip():
+            raise InputError(f"{path}: the file is empty. Save or download it again.")
+        return text
+
+    def _legacy_text(self, path: Path, raw: bytes, encoding: str | None, at: int) -> str:
+        place = f"{path}, line {raw.count(10, 0, at) + 1}"
+        if encoding is None:
+            try:
+                text = raw.decode("cp1252")
+            except UnicodeDecodeError:
+                pass
+            else:
+                told = f"{place}: not UTF-8, so read as Windows-1252. --encoding names another"
+                self.note("assumed_encoding", 1, told, warning=True)
+                return text
+        raise InputError(
+            f"{place}: this is not {encoding or 'UTF-8'} text. "
+            "Save it as UTF-8, or name its encoding with --encoding."
+        )
+
+    def xml(self, path: Path) -> bytes:
+        """An XML file as UTF-8 without its declaration. One that defines entities is refused."""
+        text = self.text(path)
+        if (at := text.find("<!ENTITY")) >= 0:
+            line = text.count("\n", 0, at) + 1
+            raise InputError(f"{path}, line {line}: XML entities are not read. Remove them.")
+        return re.sub(r"\A(\s*)<\?xml[^>]*>", r"\1", text).encode(errors="replace")
+
+    def json(self, path: Path) -> Any:
+        """A JSON file's content. A key that stands twice in one object is refused."""
+        return parse_json(self.text(path), str(path))
+
+    def note(self, key: str, count: float, text: str, warning: bool = False) -> None:
+        """Record what was dropped or assumed, unless its count is 0."""
+        if count:
+            self.notes.append(Note(key, count, text, warning))
+
+    def tell(self, key: str, count: float, noun: str, rest: str, warning: bool = False) -> None:
+        """Record a note that reads "<count> <noun>s <rest>"."""
+        self.note(key, count, f"{counted(count, noun)} {rest}", warning)
+
+
+def _marked_encoding(raw: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return encoding
+    even, odd = raw[:400:2].count(0), raw[1:400:2].count(0)
+    if max(even, odd) > min(len(raw), 400) // 4 and not min(even, odd):
+        return "utf-16-be" if even else "utf-16-le"
+    return None
+
+
+def _declared_encoding(raw: bytes) -> str | None:
+    """The encoding that XML declares. Editors leave "UTF-8" and "UTF-16" behind, so not those."""
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding=["'](?!(?i:utf))([\w-]+)""", raw[:200])
+    return declared[1].decode() if declared else None
+
+
+def parse_json(text: str, place: str) -> Any:
+    """Parse JSON within the limit on nesting."""
+
+    def no_twins(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        content = dict(pairs)
+        if len(content) < len(pairs):
+            seen: dict[str, int] = {}
+            twin = next(key for at, (key, _) in enumerate(pairs) if seen.setdefault(key, at) != at)
+            raise InputError(f"{place}: the key {twin!r} stands twice. Remove or rename one.")
+        return content
+
+    limits.check_limit(_depth(text), limits.JSON_DEPTH, f"{place}: nesting", "Flatten it.")
+    try:
+        return json.loads(text, object_pairs_hook=no_twins)
+    except json.JSONDecodeError as error:
+        where = f"{place}, line {error.lineno}" if "\n" in text.strip() else place
+        raise InputError(
+            f"{where}: not valid JSON ({error.msg}, column {error.colno}). "
+            "Correct it there, or check that it is complete."
+        ) from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError(f"{place}: a number has too many digits. Shorten it.") from None
+
+
+def _depth(text: str) -> int:
+    steps = np.zeros(256, np.int8)
+    steps[list(b"[{")], steps[list(b"]}")] = 1, -1
+    bare = steps[np.frombuffer(_JSON_STRING.sub("", text).encode(errors="replace"), np.uint8)]
+    return int(np.cumsum(bare[bare != 0], dtype=np.int32).max(initial=0))
+
+
+def beside(folder: Path, *names: str) -> Path | None:
+    """The first of these files that a folder holds, in any letter case."""
+    present = {path.name.lower(): path for path in sorted(folder.iterdir())}
+    for name in names:
+        if name.lower() in present:
+            return folder / name if (folder / name).exists() else present[name.lower()]
+    return None

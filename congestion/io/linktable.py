@@ -1,0 +1,250 @@
+"""Link tables, with the tables of nodes and forbidden turns that may stand beside them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Hashable
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from congestion.io.cells import node_names
+from congestion.io.files import Files, beside
+from congestion.io.table import Names, Table, has_columns, read_table
+from congestion.model import limits
+from congestion.model.arrays import Floats, Ints, offsets
+from congestion.model.costs import BPR_B, BPR_POWER, Costs
+from congestion.model.errors import InputError, first_few, quoted
+from congestion.model.network import Network, Shapes, looks_geographic
+
+Columns = dict[str, Any]
+
+FROM = (
+    "from",
+    "source",
+    "init_node",
+    "from_node",
+    "from_node_id",
+    "from_id",
+    "tail",
+    "u",
+    "a_node",
+)
+TO = ("to", "target", "term_node", "to_node", "to_node_id", "to_id", "head", "v", "b_node")
+TIME = ("free_flow_time", "fft", "fftt", "t0", "free_flow", "free_time")
+CAPACITY = ("capacity", "cap")
+B = ("b", "alpha")
+POWER = ("power", "beta")
+NODE = ("node", "node_id", "id")
+X = ("x", "x_coord", "lon", "lng", "long", "longitude")
+Y = ("y", "y_coord", "lat", "latitude")
+TEXT_ATTRIBUTES = ("source_id", "name", "highway")
+NUMBER_ATTRIBUTES = ("length", "speed", "lanes", "toll", "connector")
+
+
+def companion(path: Path, role: str) -> Path | None:
+    """The table that belongs to a link table: ``x_nodes.csv`` to ``x.csv`` or ``x_links.csv``."""
+    stems = [f"{path.stem}_{role}"]
+    if match := re.fullmatch(r"(|.*[-_.])(links|net|network)", path.stem, re.IGNORECASE):
+        stems.append(match[1] + role)
+    return beside(path.parent, *(stem + end for stem in stems for end in (path.suffix, ".csv")))
+
+
+def read_link_table(files: Files, path: Path) -> Network:
+    """Read a link table, and its nodes and turns if they stand beside it."""
+    table = read_table(files, path, has_columns(FROM, TO), "the columns 'from' and 'to'")
+    nodes, tail, head = number_nodes(table.ids(FROM), table.ids(TO))
+    attributes: dict[str, NDArray[Any]] = {
+        name: np.array(table.texts([name]), object) for name in TEXT_ATTRIBUTES if table.has([name])
+    }
+    attributes |= {name: table.lenient([name]) for name in NUMBER_ATTRIBUTES if table.has([name])}
+    network = Network(
+        nodes,
+        tail,
+        head,
+        read_costs(table),
+        through=np.ones(len(nodes), bool),
+        xy=np.full((len(nodes), 2), np.nan),
+        attributes=attributes,
+        name=path.name,
+    )
+    if node_path := companion(path, "nodes"):
+        network = _with_nodes(network, read_table(files, node_path, has_columns(NODE), "'node'"))
+    if turn_path := companion(path, "turns"):
+        turns = read_table(files, turn_path, has_columns(["links"]), "the column 'links'")
+        network = replace(network, turns=_turns(network, turns))
+    network = replace(network, shapes=read_shapes(table, network))
+    unused = [name for name in table.unused() if name != "link"]
+    told = f"of {path.name} not used: {first_few(unused, len(unused))}"
+    files.tell("unused_columns", len(unused), "column", told)
+    return network
+
+
+def number_nodes(tails: list[str], heads: list[str]) -> tuple[list[Hashable], Ints, Ints]:
+    """The distinct nodes in order of appearance, and each link's two positions among them."""
+    position: dict[str, int] = {}
+    pairs = zip(tails, heads, strict=True)
+    ends = [position.setdefault(node, len(position)) for pair in pairs for node in pair]
+    tail, head = np.array(ends, np.int64).reshape(-1, 2).T
+    return node_names(list(position)), tail, head
+
+
+def read_costs(table: Table) -> Costs:
+    """The costs in a table's columns ``a0, a1, …`` and ``free_flow_time, capacity, b, power``."""
+    degrees = [int(key[1:]) for key in table.keys if re.fullmatch(r"a(0|[1-9][0-9]*)", key)]
+    degree = max(degrees, default=-1)
+    limits.check_limit(degree, limits.DEGREE, f"{table.path}: degree", "Use lower powers.")
+    if not degrees and not table.has(TIME):
+        raise InputError(
+            f"{table.path}: there are no costs. Add the columns 'free_flow_time' and 'capacity', "
+            "or coefficients 'a0', 'a1', …"
+        )
+    if table.has(TIME) and not table.has(CAPACITY):
+        raise InputError(f"{table.path}: 'free_flow_time' needs a column 'capacity'. Add it.")
+
+    def given(names: Names) -> Floats:
+        if not table.has(names):
+            return np.full(len(table), np.nan)
+        return np.nan_to_num(table.numbers(names, blank=np.inf), posinf=np.nan)
+
+    polynomial = (
+        np.array([given([f"a{k}"]) for k in range(degree + 1)]).reshape(degree + 1, len(table)).T
+    )
+    time, capacity, b, power = map(given, (TIME, CAPACITY, B, POWER))
+    timed = ~np.isnan(time)
+    for bad, cause in (
+        (~timed & np.isnan(polynomial).all(axis=1), "the link has no cost. Fill in its cells."),
+        (timed & np.isnan(capacity) & (time * b != 0), "the capacity is empty. Fill it in."),
+    ):
+        if bad.any():
+            raise InputError(f"{table.place(np.flatnonzero(bad).tolist())}: {cause}")
+    for name, values, default in (("b", b, BPR_B), ("power", power, BPR_POWER)):
+        count = int((timed & np.isnan(values)).sum())
+        table.files.tell(f"default_{name}", count, "link", f"without {name}: {default:g} assumed")
+    return Costs.checked(
+        len(table),
+        np.nan_to_num(polynomial),
+        np.nan_to_num(time),
+        np.where(np.isnan(capacity), np.inf, capacity),
+        np.nan_to_num(b, nan=BPR_B),
+        np.nan_to_num(power, nan=BPR_POWER),
+        table.place,
+    )
+
+
+def read_shapes(table: Table, network: Network) -> Shapes | None:
+    """The WKT lines of a column ``geometry``. A link without a usable one is drawn straight."""
+    if not table.has(["geometry"]) or not network.located.any():
+        return None
+    ends = np.stack([network.xy[network.tail], network.xy[network.head]], axis=1)
+    lines = []
+    for text, straight in zip(table.texts(["geometry"]), ends, strict=True):
+        try:
+            inner = text[text.index("(") + 1 : text.rindex(")")]
+            points = np.array([point.split()[:2] for point in inner.split(",")], float)
+        except ValueError:
+            points = straight
+        usable = points.shape[1] == 2 and len(points) > 1 and np.isfinite(points).all()
+        lines.append(points if usable else straight)
+    return Shapes(offsets(np.array([len(line) for line in lines])), np.vstack(lines))
+
+
+def read_flags(table: Table, names: Names) -> NDArray[np.bool_]:
+    """A column of yes or no, where an empty cell means yes."""
+    cells = [cell.lower() for cell in table.texts(names)]
+    truth = dict.fromkeys(("", "1", "1.0", "true", "t", "yes", "y", "wahr"), True)
+    truth |= dict.fromkeys(("0", "0.0", "false", "f", "no", "n", "falsch"), False)
+    if odd := [row for row, cell in enumerate(cells) if cell not in truth]:
+        raise InputError(
+            f"{table.place(odd)}: {names[0]!r} is {quoted(cells[odd[0]])}. Give 1 or 0."
+        )
+    return np.array([truth[cell] for cell in cells], bool)
+
+
+def _with_nodes(network: Network, table: Table) -> Network:
+    at = np.array([network.find(node) for node in table.ids(NODE)], np.int64)
+    known = at >= 0
+    table.files.tell("unlinked_nodes", int((~known).sum()), "node", "without links left out")
+    xy, through = network.xy.copy(), network.through.copy()
+    if table.has(X) and table.has(Y):
+        points = np.column_stack([table.numbers(X, np.nan), table.numbers(Y, np.nan)])
+        xy[at[known]] = points[known]
+    if table.has(["through"]):
+        through[at[known]] = read_flags(table, ["through"])[known]
+    return replace(network, xy=xy, through=through, geographic=looks_geographic(xy))
+
+
+def link_numbers(table: Table, links: int) -> list[list[int]]:
+    """A column ``links`` of link numbers from 1, as lists of positions."""
+    lists = []
+    for row, cell in enumerate(table.texts(["links"])):
+        try:
+            lists.append([int(number) - 1 for number in cell.split()])
+        except ValueError:
+            lists.append([-1])
+        if lists[-1] and not 0 <= min(lists[-1]) <= max(lists[-1]) < links:
+            raise InputError(
+                f"{table.place([row])}: {quoted(cell)} is not a list of links. "
+                f"Give numbers from 1 to {links}, separated by spaces."
+            )
+    return lists
+
+
+def _turns(network: Network, table: Table) -> tuple[tuple[int, ...], ...]:
+    turns = link_numbers(table, len(network.tail))
+    for row, turn in enumerate(turns):
+        if not turn or any(network.head[a] != network.tail[b] for a, b in pairwise(turn)):
+            raise InputError(
+                f"{table.place([row])}: these links do not follow one another. "
+                "List them in driving order."
+            )
+    return tuple(map(tuple, turns))
+
+
+def cost_columns(costs: Costs) -> Columns:
+    """The columns from which ``read_costs`` gets the same costs."""
+    columns: Columns = {f"a{k}": column for k, column in enumerate(costs.coefficients.T)}
+    limited = np.isfinite(costs.capacity) & (costs.capacity > 0)
+    if limited.any() or costs.free_flow_time.any() or not columns:
+        columns["free_flow_time"] = costs.free_flow_time
+        columns["capacity"] = np.where(limited, costs.capacity, 1.0)
+        columns["b"] = np.where(limited, costs.b, 0.0)
+        columns["power"] = costs.power
+    return columns
+
+
+def name_array(names: Any) -> NDArray[Any]:
+    """Names as an array, each one element even if it is a tuple."""
+    return np.fromiter(names, object, len(names))
+
+
+def link_columns(network: Network) -> Columns:
+    """A network as a link table, without its geometry."""
+    names = name_array(network.nodes)
+    ends = {"from": names[network.tail], "to": names[network.head]}
+    number = {"link": np.arange(1, len(network.tail) + 1)}
+    return number | ends | cost_columns(network.costs) | dict(network.attributes)
+
+
+def geometry_column(network: Network) -> Columns:
+    """The links' shapes as WKT, if there are any."""
+    if network.shapes is None:
+        return {}
+    points = [f"{x!r} {y!r}" for x, y in network.shapes.points.tolist()]
+    spans = pairwise(network.shapes.start.tolist())
+    return {"geometry": [f"LINESTRING ({', '.join(points[low:high])})" for low, high in spans]}
+
+
+def node_columns(network: Network) -> Columns:
+    """A network's node table."""
+    x, y = network.xy.T
+    return {"node": name_array(network.nodes), "x": x, "y": y, "through": network.through}
+
+
+def spaced(lists: Any) -> list[str]:
+    """Lists of link positions as cells of link numbers."""
+    return [" ".join([str(link + 1) for link in links]) for links in lists]

@@ -1,0 +1,164 @@
+"""Joins the pieces of an extract into the links of a network."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from itertools import chain, groupby
+
+import numpy as np
+
+from congestion.io.files import Files
+from congestion.io.osm.extract import Extract
+from congestion.io.osm.pieces import Pieces, cut_ways
+from congestion.io.osm.restrictions import Junctions, Turn, forbidden_turns, mid_street_u_turns
+from congestion.model.arrays import Flags, Ints, offsets, spans
+from congestion.model.costs import Costs
+from congestion.model.errors import InputError
+from congestion.model.network import Network, Shapes
+from congestion.model.searchgraph import search_graph
+
+CREDIT = "© OpenStreetMap contributors, ODbL"
+
+
+def build_network(files: Files, extract: Extract, name: str, named: Collection[int]) -> Network:
+    """The largest part in which every node reaches every other. ``named`` nodes stay nodes."""
+    pieces = cut_ways(files, extract, named)
+    if not pieces.way:
+        raise InputError(
+            f"{name}: there are no roads for cars. Use an extract, or an area, that has ways "
+            "tagged highway=residential or higher, with their nodes."
+        )
+    kept = _connected(pieces, len(extract.node_ids), set())
+    turns: set[Turn] = set()
+    if extract.restrictions:
+        junctions = Junctions(extract, pieces)
+        turns = forbidden_turns(files, extract.restrictions, junctions)
+        turns |= mid_street_u_turns(
+            turns, junctions, _road_ends(pieces, kept)[pieces.head] == 2, kept
+        )
+        kept = _connected(pieces, len(extract.node_ids), turns)
+        turns = {turn for turn in turns if kept[list(turn)].all()}
+    if not kept.any():
+        raise InputError(f"{name}: no road can be driven there and back. Use a larger area.")
+    _tell(files, pieces, kept)
+
+    pinned = np.isin(extract.node_ids, list(named))
+    pinned[pieces.head[[piece for turn in turns for piece in turn[:-1]]]] = True
+    chains = _chains(pieces, kept, pinned)
+    link_of = {piece: link for link, parts in enumerate(chains) for piece in parts}
+    link_turns = sorted(tuple(link_of[piece] for piece in turn) for turn in turns)
+    return _network(extract, pieces, chains, tuple(link_turns), name)
+
+
+def _connected(pieces: Pieces, nodes: int, turns: set[Turn]) -> Flags:
+    """The pieces of the largest strongly connected part."""
+    graph = search_graph(pieces.tail, pieces.head, np.ones(nodes, bool), sorted(turns))
+    inner = graph.link[graph.core[graph.tail] & graph.core[graph.head]]
+    return np.isin(np.arange(len(pieces.way)), inner)
+
+
+def _roads(pieces: Pieces, among: Flags) -> Flags:
+    """One of these pieces for each stretch of road."""
+    return among & ~(among[pieces.opposite] & (pieces.opposite > np.arange(len(among))))
+
+
+def _road_ends(pieces: Pieces, kept: Flags) -> Ints:
+    """How many stretches of road end at each node."""
+    roads = _roads(pieces, kept)
+    ends = np.append(pieces.tail[roads], pieces.head[roads])
+    return np.bincount(ends, minlength=pieces.visits.max() + 1)
+
+
+def _tell(files: Files, pieces: Pieces, kept: Flags) -> None:
+    whole = pieces.length[_roads(pieces, np.ones_like(kept))].sum()
+    lost = max(whole - pieces.length[_roads(pieces, kept)].sum(), 0.0)
+    if not kept.all():
+        share = lost / whole if whole else 0.0
+        told = f"{lost / 1000:,.1f} km of islands and one-way dead ends left out ({share:.1%} of road length)"
+        files.note("disconnected_metres", round(lost, 3), told, warning=share > 0.2)
+    used = [(pieces.way[at], pieces.side[at]) for at in np.flatnonzero(kept).tolist()]
+    ways = len({way for way, _ in used})
+    for key, what in (("default_speed", "speed limit"), ("default_lanes", "lane count")):
+        count = len({way for way, side in used if getattr(side, key)})
+        files.tell(key, count, "way", f"of {ways:,} without a usable {what}: class default assumed")
+
+
+def _chains(pieces: Pieces, kept: Flags, pinned: Flags) -> list[list[int]]:
+    """Runs of pieces through nodes where a driver has no choice and the road stays the same."""
+    tail, head = pieces.tail, pieces.head
+    passing = np.zeros(len(pinned), bool)
+    passing[np.flatnonzero(_road_ends(pieces, kept) == 2)] = True
+    passing &= ~pinned
+    leaving: dict[int, list[int]] = {}
+    for piece in np.flatnonzero(kept & passing[tail]).tolist():
+        leaving.setdefault(int(tail[piece]), []).append(piece)
+
+    def look(piece: int) -> object:
+        return pieces.side[piece][:3], pieces.road[piece][:2]
+
+    following = {}
+    entering = np.flatnonzero(kept & passing[head])
+    for piece, node in zip(entering.tolist(), head[entering].tolist(), strict=True):
+        ahead = [after for after in leaving[node] if after != pieces.opposite[piece]]
+        if len(ahead) == 1 and ahead[0] != piece and look(ahead[0]) == look(piece):
+            following[piece] = ahead[0]
+        else:
+            passing[node] = False
+    passing &= np.bincount(tail[kept], minlength=len(pinned)) == np.bincount(
+        head[kept], minlength=len(pinned)
+    )
+    if passing[tail[kept]].all():  # a bare ring has no junction to start from
+        passing[:] = False
+
+    chains = [[piece] for piece in np.flatnonzero(kept & ~passing[tail]).tolist()]
+    goes_on = passing[head].tolist()
+    for parts in chains:
+        while goes_on[parts[-1]]:
+            parts.append(following[parts[-1]])
+    return chains
+
+
+def _network(
+    extract: Extract, pieces: Pieces, chains: list[list[int]], turns: tuple[Turn, ...], name: str
+) -> Network:
+    parts = np.fromiter(chain.from_iterable(chains), np.int64)
+    start = offsets(np.array([len(links) for links in chains]))
+    leading, closing = parts[start[:-1]], parts[start[1:] - 1]
+    ends = np.append(pieces.tail[leading], pieces.head[closing])
+    nodes, position = np.unique(ends, return_inverse=True)
+    speed, lanes, capacity = np.array([pieces.side[piece][:3] for piece in leading], float).T
+    length = np.add.reduceat(pieces.length[parts], start[:-1])
+    roads = [pieces.road[piece] for piece in leading]
+    ways = (groupby(pieces.way[piece] for piece in links) for links in chains)
+    return Network(
+        extract.node_ids[nodes].tolist(),
+        position[: len(chains)],
+        position[len(chains) :],
+        Costs.checked(len(chains), free_flow_time=length / (speed / 3.6), capacity=capacity),
+        through=np.ones(len(nodes), bool),
+        xy=extract.lonlat[nodes],
+        geographic=True,
+        turns=turns,
+        attributes={
+            "source_id": np.array([";".join(str(way) for way, _ in runs) for runs in ways], object),
+            "name": np.array([road.name for road in roads], object),
+            "highway": np.array([road.highway for road in roads], object),
+            "length": length,
+            "speed": speed,
+            "lanes": lanes,
+        },
+        shapes=_shapes(extract, pieces, parts, start),
+        name=name,
+        time_unit="s",
+        credit=CREDIT,
+    )
+
+
+def _shapes(extract: Extract, pieces: Pieces, parts: Ints, start: Ints) -> Shapes:
+    """Each part gives its points but the last, and the last part of a link gives them all."""
+    first, last = pieces.first[parts], pieces.last[parts]
+    sizes = np.abs(last - first)
+    sizes[start[1:] - 1] += 1
+    steps = spans(np.zeros_like(sizes), sizes) * np.repeat(np.sign(last - first), sizes)
+    visited = pieces.visits[np.repeat(first, sizes) + steps]
+    return Shapes(offsets(sizes)[start], extract.lonlat[visited])

@@ -1,0 +1,153 @@
+"""Reads the roads, barriers and restrictions of an extract through osmium."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from congestion.io.files import Files
+from congestion.io.osm.profile import Profile
+from congestion.io.osm.tags import CAR_MODES, DROPPED, Road, Tags, blocks, read_road
+from congestion.model import limits
+from congestion.model.arrays import Floats, Ints
+from congestion.model.errors import InputError
+
+SUFFIXES = (".osm", ".pbf", ".osm.gz", ".osm.bz2", ".osm.xml", ".xml", ".xml.gz", ".xml.bz2")
+_LARGE_XML = 1 << 26
+"""XML above this size comes from a tool, not an editor, and is streamed as it is."""
+
+
+class Restriction(NamedTuple):
+    """A relation that binds cars. ``kind`` is its value, such as ``no_left_turn``."""
+
+    kind: str
+    from_ways: list[int]
+    via_nodes: list[int]
+    via_ways: list[int]
+    to_ways: list[int]
+
+
+class Way(NamedTuple):
+    """A road and the ids of its nodes."""
+
+    road: Road
+    nodes: list[int]
+
+
+@dataclass
+class Extract:
+    """The roads of a file. ``lonlat`` has a row for each of ``node_ids``, NaN where it is lacking."""
+
+    ways: dict[int, Way] = field(default_factory=dict)
+    barriers: set[int] = field(default_factory=set)
+    restrictions: list[Restriction] = field(default_factory=list)
+    node_ids: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    lonlat: Floats = field(default_factory=lambda: np.zeros((0, 2)))
+
+
+def read_extract(files: Files, path: Path, profile: Profile) -> Extract:
+    """Read an extract whose objects may stand in any order."""
+    import osmium
+
+    source = _source(files, files.admit(path, limits.EXTRACT_BYTES))
+    extract, dropped = Extract(), Counter[str]()
+    store = osmium.index.create_map("flex_mem")
+    locator = osmium.NodeLocationsForWays(store)
+    locator.ignore_errors()
+    try:
+        barriers = osmium.FileProcessor(source, osmium.osm.NODE).with_filter(locator)
+        for node in barriers.with_filter(osmium.filter.KeyFilter("barrier")):
+            if blocks(dict(node.tags)):
+                extract.barriers.add(node.id)
+        # The locator sorts its store when it meets a way, so it stays in the chain.
+        others = osmium.FileProcessor(source, osmium.osm.WAY | osmium.osm.RELATION)
+        for item in others.with_filter(osmium.filter.KeyFilter("highway", "type")).with_filter(
+            locator
+        ):
+            if reason := (
+                _add_way(extract, item, profile) if item.is_way() else _add_rule(extract, item)
+            ):
+                dropped[reason] += 1
+        ids = sorted({node for way in extract.ways.values() for node in way.nodes})
+        extract.node_ids, extract.lonlat = np.array(ids, np.int64), _locate(source, store, ids)
+    except InputError:
+        raise
+    except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
+        raise InputError(
+            f"{path}: not a complete OpenStreetMap file ({error}). Download or export it again."
+        ) from None
+    for reason, text in DROPPED.items():
+        files.tell(reason, dropped[reason], "way", text)
+    told = "ignored: for other vehicles, or for certain times only"
+    files.tell("restrictions_not_for_cars", dropped["restriction"], "turn restriction", told)
+    return extract
+
+
+def _source(files: Files, path: Path) -> Any:
+    """The file for osmium, with the format that its first bytes show."""
+    import osmium
+
+    with path.open("rb") as stream:
+        start = stream.read(200)
+    if b"OSMHeader" in start[:20]:
+        return osmium.io.File(str(path.absolute()), "pbf")
+    if packed := {b"\x1f\x8b": "osm.gz", b"BZ": "osm.bz2"}.get(start[:2]):
+        return osmium.io.File(str(path.absolute()), packed)
+    if path.stat().st_size > _LARGE_XML:
+        return osmium.io.File(str(path.absolute()), "osm")
+    return osmium.io.FileBuffer(files.xml(path), "osm")
+
+
+def _add_way(extract: Extract, way: Any, profile: Profile) -> str | None:
+    highway = way.tags.get("highway")
+    if highway is None or not way.visible:
+        return None
+    road = read_road(dict(way.tags), profile) if highway in profile else "not_roads"
+    if isinstance(road, str):
+        return road
+    extract.ways[way.id] = Way(road, [node.ref for node in way.nodes])
+    return None
+
+
+def _add_rule(extract: Extract, relation: Any) -> str | None:
+    if not relation.tags.get("type", "").startswith("restriction") or not relation.visible:
+        return None
+    kind = _kind_for_cars(dict(relation.tags))
+    if kind is None:
+        return "restriction"
+    members = [(member.role, member.type, member.ref) for member in relation.members]
+    roles = (("from", "w"), ("via", "n"), ("via", "w"), ("to", "w"))
+    lists = ([ref for *role, ref in members if tuple(role) == wanted] for wanted in roles)
+    extract.restrictions.append(Restriction(kind, *lists))
+    return None
+
+
+def _kind_for_cars(tags: Tags) -> str | None:
+    excepted = {mode.strip() for mode in tags.get("except", "").split(";")}
+    if excepted & {*CAR_MODES} or tags["type"].partition(":")[2] not in ("", *CAR_MODES):
+        return None
+    keys = (*(f"restriction:{mode}" for mode in CAR_MODES), "restriction")
+    kind = next((tags[key] for key in keys if key in tags), "")
+    return kind if kind.startswith(("no_", "only_")) and not kind.endswith("_on_red") else None
+
+
+def _locate(source: Any, store: Any, ids: list[int]) -> Floats:
+    import osmium
+
+    unsaved = {}
+    if ids and ids[0] < 0:  # the store holds no negative ids
+        nodes: Any = osmium.FileProcessor(source, osmium.osm.NODE)
+        unsaved = {node.id: node.location for node in nodes if node.id < 0}
+    lonlat = np.full((len(ids), 2), np.nan)
+    for row, node in enumerate(ids):
+        try:
+            location = unsaved[node] if node < 0 else store.get(node)
+        except KeyError:
+            continue
+        if location.valid():
+            lonlat[row] = location.lon, location.lat
+    return lonlat

@@ -1,0 +1,142 @@
+"""What the tags of a way or node mean to a car driver."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from congestion.io.osm.profile import Profile, RoadClass
+from congestion.io.osm.speeds import speed_limit
+
+Tags = Mapping[str, str]
+
+CAR_MODES = ("motorcar", "motor_vehicle", "vehicle")
+"""From the most specific to the least."""
+
+_CLOSED = {
+    *("no", "private", "agricultural", "forestry", "delivery", "emergency", "military"),
+    *("permit", "psv", "bus", "taxi"),
+}
+_NO_ROAD_SERVICES = {"parking_aisle", "driveway", "drive-through", "emergency_access"}
+_BLOCKING = {
+    *("bollard", "block", "jersey_barrier", "bus_trap", "sump_buster", "cycle_barrier", "chain"),
+    *("motorcycle_barrier", "planter", "log", "debris", "stile", "kissing_gate", "turnstile"),
+    *("full-height_turnstile", "fence", "wall"),
+}
+_BUS_MODES = ("bus", "psv")
+
+DROPPED = {
+    "not_roads": "left out: not a road for cars, or of a class that is not used",
+    "closed_ways": "left out: closed to cars",
+    "reversible_ways": "left out: the direction changes with the time of day",
+}
+
+
+class Direction(NamedTuple):
+    """One direction of a road: km/h, lanes, vehicles an hour, and which of them are defaults."""
+
+    speed: float
+    lanes: float
+    capacity: float
+    default_speed: bool
+    default_lanes: bool
+
+
+class Road(NamedTuple):
+    """A way that cars may use. A direction is None where they may not."""
+
+    highway: str
+    name: str
+    forward: Direction | None
+    backward: Direction | None
+
+
+def _access(tags: Tags, side: str = "") -> bool | None:
+    """Whether cars may pass by the most specific tag, or None if no tag says."""
+    for mode in (*CAR_MODES, "access"):
+        if value := (side and tags.get(f"{mode}:{side}")) or tags.get(mode):
+            return not all(part.strip() in _CLOSED for part in value.lower().split(";"))
+    return None
+
+
+def blocks(tags: Tags) -> bool:
+    """Whether a node with a ``barrier`` tag stops cars. Gates are open unless tagged closed."""
+    allowed = _access(tags)
+    return tags.get("barrier") in _BLOCKING if allowed is None else not allowed
+
+
+def read_road(tags: Tags, profile: Profile) -> Road | str:
+    """The road that a way is, or the key in ``DROPPED`` that says why it is none."""
+    highway = tags.get("highway", "")
+    if (
+        highway not in profile
+        or tags.get("area") == "yes"
+        or tags.get("service") in _NO_ROAD_SERVICES
+    ):
+        return "not_roads"
+    keys = (*(f"oneway:{mode}" for mode in CAR_MODES), "oneway")
+    oneway = next((tags[key].strip().lower() for key in keys if key in tags), "")
+    if oneway == "reversible":
+        return "reversible_ways"
+    implied = highway == "motorway" or tags.get("junction") in ("roundabout", "circular")
+    if oneway in ("-1", "reverse"):
+        sides = ["backward"]
+    elif oneway in ("yes", "true", "1") or (implied and oneway not in ("no", "false", "0")):
+        sides = ["forward"]
+    else:
+        sides = ["forward", "backward"]
+    open_sides = {
+        side: direction(tags, profile[highway], side, two_way=len(sides) == 2)
+        for side in sides
+        if _access(tags, side) is not False
+    }
+    if not open_sides:
+        return "closed_ways"
+    name = tags.get("name") or tags.get("ref", "")
+    return Road(highway, name, open_sides.get("forward"), open_sides.get("backward"))
+
+
+def direction(tags: Tags, defaults: RoadClass, side: str, two_way: bool) -> Direction:
+    """The speed, lanes and capacity of the ``forward`` or ``backward`` side of a way."""
+    keys = (f"maxspeed:{side}", "maxspeed", "maxspeed:type", "source:maxspeed", "zone:maxspeed")
+    speed = next(filter(None, (speed_limit(tags[key]) for key in keys if key in tags)), None)
+    tagged = _lanes(tags, side, two_way)
+    lanes = defaults.lanes if tagged is None else max(tagged - _bus_lanes(tags, side, two_way), 1.0)
+    return Direction(
+        speed or defaults.speed, lanes, lanes * defaults.capacity, not speed, tagged is None
+    )
+
+
+def _count(tags: Tags, key: str) -> float:
+    """A number of lanes, the least of several, or 0 if the tag gives none."""
+    if key not in tags:
+        return 0.0
+    parts = (part.strip() for part in re.split(r"[;|]", tags[key]))
+    counts = [float(part) for part in parts if re.fullmatch(r"[0-9]+(\.[0-9]+)?", part)]
+    return min((count for count in counts if 0 < count <= 30), default=0.0)
+
+
+def _lanes(tags: Tags, side: str, two_way: bool) -> float | None:
+    if own := _count(tags, f"lanes:{side}"):
+        return own
+    total = _count(tags, "lanes") - _count(tags, "lanes:both_ways")
+    if total <= 0:
+        return None
+    opposite = _count(tags, "lanes:backward" if side == "forward" else "lanes:forward")
+    return total - opposite if opposite or not two_way else total / 2
+
+
+def _bus_lanes(tags: Tags, side: str, two_way: bool) -> float:
+    for mode in _BUS_MODES:
+        if own := _count(tags, f"lanes:{mode}:{side}"):
+            return own
+        listed = tags.get(f"{mode}:lanes:{side}", "" if two_way else tags.get(f"{mode}:lanes", ""))
+        if "designated" in listed:
+            return listed.count("designated")
+        if both := _count(tags, f"lanes:{mode}"):
+            opposite = _count(
+                tags, f"lanes:{mode}:{'backward' if side == 'forward' else 'forward'}"
+            )
+            return max(both - opposite, 0.0) if opposite or not two_way else both / 2
+    return 0.0

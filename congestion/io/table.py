@@ -1,0 +1,249 @@
+"""The one reader under all tabular input: CSV, TSV and xlsx, as spreadsheets save them."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain, islice
+from pathlib import Path
+
+import numpy as np
+
+from congestion.io import numbers
+from congestion.io.cells import unguard
+from congestion.io.files import Files
+from congestion.model import limits
+from congestion.model.arrays import Floats
+from congestion.model.errors import InputError, first_few, quoted
+
+SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".xlsx")
+Names = Sequence[str]
+"""A column's name, followed by its synonyms."""
+Row = tuple[int, list[str]]
+HeaderTest = Callable[[list[str]], bool]
+
+_DELIMITERS = ",;\t|"
+_TITLE_ROWS = 50
+_MISSING = {"", "na", "n/a", "#n/a", "null", "none", "nan", "-"}
+_PLAIN = re.compile(r"[-+0-9.eE\n]*")
+
+
+def column_key(cell: str) -> str:
+    """A header cell without case, punctuation and unit.
+
+    >>> column_key(" Free-Flow Time (min) "), column_key("free_flow_time")
+    ('freeflowtime', 'freeflowtime')
+    """
+    return re.sub(r"\([^()]*\)|\[[^\[\]]*\]|[\W_]", "", cell[:200].casefold())
+
+
+def has_columns(*columns: Names) -> HeaderTest:
+    """A test for a header that holds all these columns."""
+    wanted = [{column_key(name) for name in names} for names in columns]
+    return lambda cells: all(keys & set(map(column_key, cells)) for keys in wanted)
+
+
+def lines_of(path: Path, lines: Sequence[int]) -> str:
+    """Name some lines of a file."""
+    distinct = list(dict.fromkeys(lines))
+    return f"{path}, line{'s' * (len(distinct) > 1)} {first_few(distinct, len(distinct))}"
+
+
+@dataclass
+class Table:
+    """The cells under a header. ``delimiter`` is empty where numbers need no interpreting."""
+
+    files: Files
+    path: Path
+    header: list[str]
+    rows: list[list[str]]
+    lines: list[int]
+    delimiter: str
+    used: set[int] = field(default_factory=set)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def place(self, rows: list[int]) -> str:
+        """Say where these rows stand."""
+        return lines_of(self.path, [self.lines[row] for row in rows])
+
+    @cached_property
+    def keys(self) -> list[str]:
+        """The header, normalised."""
+        return [column_key(cell) for cell in self.header]
+
+    def find(self, names: Names) -> int | None:
+        """The position of a column. Its proper name wins over synonyms; twins are refused."""
+        for accepted in (names[:1], names[1:]):
+            wanted = set(map(column_key, accepted))
+            found = [at for at, key in enumerate(self.keys) if key in wanted]
+            if len(found) > 1:
+                twins = " and ".join(quoted(self.header[at]) for at in found)
+                raise InputError(
+                    f"{self.path}: the columns {twins} could each be {names[0]!r}. "
+                    "Give that name to the right one alone."
+                )
+            if found:
+                return found[0]
+        return None
+
+    def has(self, names: Names) -> bool:
+        """Whether the table has this column."""
+        return self.find(names) is not None
+
+    def unused(self) -> list[str]:
+        """The named columns that nobody has read."""
+        return [cell for at, cell in enumerate(self.header) if cell and at not in self.used]
+
+    def _cells(self, column: Names | int) -> tuple[str, list[str]]:
+        at = column if isinstance(column, int) else self.find(column)
+        if at is None:
+            assert not isinstance(column, int)
+            raise InputError(f"{self.path}: there is no column {column[0]!r}. Add it.")
+        self.used.add(at)
+        return self.header[at], [row[at] for row in self.rows]
+
+    def texts(self, column: Names | int) -> list[str]:
+        """A column as text."""
+        return [unguard(cell) for cell in self._cells(column)[1]]
+
+    def ids(self, column: Names | int) -> list[str]:
+        """A column of names, none of which may be empty."""
+        name, cells = self._cells(column)
+        clean = {cell: unicodedata.normalize("NFC", unguard(cell)) for cell in set(cells)}
+        ids = [clean[cell] for cell in cells]
+        if not all(ids):
+            rows = [row for row, text in enumerate(ids) if not text]
+            raise InputError(f"{self.place(rows)}: {quoted(name)} is empty. Fill it in.")
+        return ids
+
+    def numbers(self, column: Names | int, blank: float | None = None) -> Floats:
+        """A column of finite numbers. An empty cell is ``blank``, or an error without one."""
+        name, cells = self._cells(column)
+        cells = [cell.strip() for cell in cells]
+        values = self._values(name, cells)
+        odd = np.flatnonzero(~np.isfinite(values)).tolist()
+        if blank is not None:
+            gaps = _MISSING if np.isnan(blank) else {""}
+            values[odd] = blank
+            odd = [row for row in odd if cells[row].lower() not in gaps]
+        faults = []
+        if empty := [row for row in odd if not cells[row]]:
+            faults.append(f"{self.place(empty)}: {quoted(name)} is empty. Give a number.")
+        if wrong := [row for row in odd if cells[row]]:
+            found = quoted(cells[wrong[0]])
+            faults.append(f"{self.place(wrong)}: {quoted(name)} is {found}. Give a finite number.")
+        if faults:
+            raise InputError("\n".join(faults))
+        return values
+
+    def optional(self, column: Names, default: float) -> Floats:
+        """A column of numbers, or the default throughout if the table lacks it."""
+        return self.numbers(column) if self.has(column) else np.full(len(self), default)
+
+    def lenient(self, column: Names) -> Floats:
+        """A column that no cost depends on: NaN wherever it holds no finite number."""
+        name, cells = self._cells(column)
+        try:
+            values = self._values(name, [cell.strip() for cell in cells])
+        except InputError:
+            return np.full(len(self), np.nan)
+        return np.where(np.isfinite(values), values, np.nan)
+
+    def _values(self, name: str, cells: list[str]) -> Floats:
+        if (
+            self.delimiter != ";"
+            and self.files.decimal != ","
+            and _PLAIN.fullmatch("\n".join(cells))
+        ):
+            try:
+                return np.array(cells, float)
+            except ValueError:
+                pass
+        mark = self._decimal_mark(name, cells)
+        value = {cell: numbers.parse(cell, mark) for cell in set(cells)}
+        return np.array([value[cell] for cell in cells], float)
+
+    @cached_property
+    def _proven_marks(self) -> set[str]:
+        return numbers.proven_marks(cell.strip() for cell in chain.from_iterable(self.rows))
+
+    def _decimal_mark(self, name: str, cells: list[str]) -> str:
+        if self.files.decimal and self.delimiter:
+            return self.files.decimal
+        marks = numbers.proven_marks(cells) or self._proven_marks
+        if len(marks) == 1:
+            return next(iter(marks))
+        usual, other = ",." if self.delimiter == ";" else ".,"
+        for row, cell in enumerate(cells):
+            if other in cell and numbers.parse(cell, other) is not None:
+                raise InputError(
+                    f"{self.place([row])}: in {quoted(name)}, the {other!r} of {quoted(cell)} could "
+                    "mark decimals or thousands. Name the decimal mark with --decimal."
+                )
+        return usual
+
+
+def read_table(files: Files, path: Path, is_header: HeaderTest, expected: str) -> Table:
+    """Read the table under the first row that passes ``is_header``."""
+    for delimiter, rows in _readings(files, path):
+        for _, cells in islice(rows, _TITLE_ROWS):
+            if is_header(cells):
+                return _table(files, path, cells, rows, delimiter)
+    raise InputError(f"{path}: found no header row. It needs {expected}.")
+
+
+def _readings(files: Files, path: Path) -> Iterator[tuple[str, Iterator[Row]]]:
+    if path.suffix.lower() == ".xlsx":
+        from congestion.io.xlsx import sheets
+
+        yield from (("", rows) for rows in sheets(files, path))
+    else:
+        text = files.text(path)
+        yield from ((delimiter, _rows(path, text, delimiter)) for delimiter in _DELIMITERS)
+
+
+def _rows(path: Path, text: str, delimiter: str) -> Iterator[Row]:
+    csv.field_size_limit(limits.TEXT_BYTES)
+    ending = "\0"
+    source = chain(io.StringIO(text, newline=""), [ending])
+    reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True)
+    line = 1
+    for cells in reader:
+        if cells and cells[-1].endswith(ending):
+            if cells != [ending]:
+                raise InputError(
+                    f"{path}, line {line}: a quotation mark is never closed. "
+                    "Close it, or check that the file is complete."
+                )
+        elif "".join(cells).strip():
+            yield line, cells
+        line = reader.line_num + 1
+
+
+def _table(
+    files: Files, path: Path, header: list[str], body: Iterator[Row], delimiter: str
+) -> Table:
+    names = [cell.strip() for cell in header]
+    while not names[-1]:
+        names.pop()
+    table = Table(files, path, names, [], [], delimiter)
+    width = len(names)
+    for line, cells in body:
+        if cells == header or (cells[0].startswith("#") and not "".join(cells[1:]).strip()):
+            continue
+        short = len(cells) < width and delimiter
+        if short or (len(cells) > width and "".join(cells[width:]).strip()):
+            remedy = "Complete it: the file may be cut off." if short else "Put text in quotes."
+            raise InputError(
+                f"{path}, line {line}: the row has {len(cells)} cells, the header {width}. {remedy}"
+            )
+        table.rows.append(cells + [""] * (width - len(cells)))
+        table.lines.append(line)
+    return table

@@ -1,0 +1,236 @@
+"""The TNTP format of the Transportation Networks collection."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from congestion.io.files import Files, beside
+from congestion.io.table import Table, lines_of
+from congestion.model import limits
+from congestion.model.costs import Costs
+from congestion.model.demand import Trips
+from congestion.model.errors import InputError, quoted
+from congestion.model.network import Network, looks_geographic
+
+LINK_COLUMNS = (
+    *("init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power"),
+    *("speed", "toll", "link_type"),
+)
+_NEEDED = 7
+_TAG = re.compile(r"<([^<>]*)>(.*)")
+_ORIGIN = re.compile(r"origin\s*(\d{1,18})\b(.*)", re.IGNORECASE | re.ASCII)
+_TRIP = re.compile(r"\s*(\d{1,18})\s*:\s*([^\s;:]+)\s*;?", re.ASCII)
+_ID = re.compile(r"[0-9]{1,18}")
+
+
+class _Document:
+    """A TNTP file: its metadata, and its other lines without comments."""
+
+    def __init__(self, files: Files, path: Path) -> None:
+        self.path = path
+        text = files.text(path)
+        self.ends_cleanly = text.rstrip(" \t").endswith(("\n", "\r", ";"))
+        self.tags: dict[str, tuple[int, str]] = {}
+        self.body: list[tuple[int, str]] = []
+        for number, line in enumerate(re.split(r"\r\n|\n|\r", text), 1):
+            if tag := _TAG.match(line.strip()):
+                name = " ".join(tag[1].upper().split())
+                self.tags[name] = number, tag[2].partition("~")[0].strip()
+                if name == "END OF METADATA":
+                    self.body.clear()
+            elif (content := line.partition("~")[0]).strip():
+                self.body.append((number, content))
+
+    def number(self, tag: str) -> float | None:
+        line, text = self.tags.get(tag, (0, ""))
+        if not text:
+            return None
+        try:
+            value = float(text)
+        except ValueError:
+            value = np.nan
+        if not 0 <= value < np.inf:
+            raise InputError(f"{self.path}, line {line}: <{tag}> is {quoted(text)}. Give a number.")
+        return value
+
+    def check_total(self, files: Files, tag: str, found: float, noun: str) -> None:
+        stated = self.number(tag)
+        if stated is None or abs(stated - found) <= max(0.05, 1e-7 * stated):
+            return
+        both = f"the header states {stated:.10g} {noun}, and the file holds {found:.10g}"
+        if found < stated and not self.ends_cleanly and self.body:
+            raise InputError(
+                f"{self.path}, line {self.body[-1][0]}: the file is cut off: {both}. "
+                "Download it again."
+            )
+        files.note(f"header_{noun}", abs(stated - found), f"{self.path.name}: {both}", warning=True)
+
+
+def find_net(folder: Path) -> Path | None:
+    """The one ``*_net.tntp`` of a folder."""
+    nets = sorted(path for path in folder.iterdir() if path.name.lower().endswith("net.tntp"))
+    if len(nets) > 1:
+        raise InputError(f"{folder}: there are {len(nets)} networks. Name one, such as {nets[0]}.")
+    return nets[0] if nets else None
+
+
+def companion(net: Path, role: str) -> Path | None:
+    """The ``trips`` or ``node`` file that belongs to a network file."""
+    stem = re.sub(r"[_-]?net$", "", net.stem, flags=re.IGNORECASE)
+    names = (f"{stem}{joint}{role}{s}.tntp" for joint in ("_", "-", "") for s in ("", "s"))
+    if found := beside(net.parent, *names):
+        return found
+    return _only_one(net, rf".*{role}s?\.tntp")
+
+
+def _only_one(net: Path, pattern: str) -> Path | None:
+    """The one file of this pattern, if no other network in the folder could own it."""
+    names = [path.name for path in net.parent.iterdir()]
+    found = [name for name in names if re.fullmatch(pattern, name.lower())]
+    rivals = [name for name in names if name.lower().endswith("net.tntp") and name != net.name]
+    return net.parent / found[0] if len(found) == 1 and not rivals else None
+
+
+def _cells(line: str) -> list[str]:
+    """Split at blanks. Two tabs in a row are an empty cell, so that columns never shift."""
+    content = line.strip().removesuffix(";").strip()
+    return [cell for part in content.split("\t") for cell in part.split() or [""]]
+
+
+def _link_table(files: Files, document: _Document) -> Table:
+    path = document.path
+    body = [(line, _cells(text)) for line, text in document.body]
+    if body and body[0][1][0].lower().startswith(("init", "tail", "from")):
+        body.pop(0)
+    if not body:
+        raise InputError(f"{path}: there are no links. Check that the file is complete.")
+    filled = [[cell for cell in cells if cell] for _, cells in body]
+    widths = np.array([len(cells) for cells in filled])
+    width = max(int(np.bincount(widths).argmax()), _NEEDED)
+    rows = []
+    for (line, cells), full in zip(body, filled, strict=True):
+        row = full if len(full) == width and len(cells) != len(LINK_COLUMNS) else cells
+        if len(row) < _NEEDED or (len(row) < width and line == body[-1][0]):
+            raise InputError(
+                f"{path}, line {line}: the row has {len(row)} of {width} columns. "
+                "Complete it: the file may be cut off."
+            )
+        rows.append(row)
+    widths = np.array([len(row) for row in rows])
+    lines = [line for line, _ in body]
+    if odd := np.flatnonzero(widths != np.bincount(widths).argmax()).tolist():
+        raise InputError(
+            f"{lines_of(path, [lines[row] for row in odd])}: the number of columns differs from "
+            "the other rows', so a cell is missing or extra. Correct the rows."
+        )
+    return Table(files, path, list(LINK_COLUMNS[: widths[0]]), rows, lines, "")
+
+
+def read_net(files: Files, path: Path) -> tuple[Network, dict[str, float]]:
+    """Read a network file, and the factors on ``toll`` and ``length`` that it states."""
+    document = _Document(files, path)
+    stated = document.number("NUMBER OF LINKS") or 0
+    limits.check_limit(stated, limits.LINKS, f"{path}: links", "Use a part of the network.")
+    table = _link_table(files, document)
+    ends = table.ids(0) + table.ids(1)
+    if odd := [at for at, node in enumerate(ends) if not _ID.fullmatch(node)]:
+        raise InputError(
+            f"{table.place([at % len(table) for at in odd])}: the node {quoted(ends[odd[0]])} "
+            "is not a whole number. Correct it."
+        )
+    nodes, position = np.unique(np.array(ends, np.int64), return_inverse=True)
+    costs = _costs(table)
+    document.check_total(files, "NUMBER OF LINKS", len(table), "links")
+    network = Network(
+        nodes.tolist(),
+        position[: len(table)],
+        position[len(table) :],
+        costs,
+        through=nodes >= (document.number("FIRST THRU NODE") or 0),
+        xy=np.full((len(nodes), 2), np.nan),
+        attributes={
+            name: table.lenient([name]) for name in ("length", "toll") if table.has([name])
+        },
+        name=re.sub(r"[_-]?net$", "", path.stem, flags=re.IGNORECASE) or path.name,
+    )
+    factors = {"toll": document.number("TOLL FACTOR"), "length": document.number("DISTANCE FACTOR")}
+    return _with_coordinates(files, path, network), {k: v for k, v in factors.items() if v}
+
+
+def _costs(table: Table) -> Costs:
+    """One message covers unreadable cells and impossible values alike."""
+    faults, columns = [], {}
+    for name in ("free_flow_time", "capacity", "b", "power"):
+        try:
+            columns[name] = table.numbers([name])
+        except InputError as error:
+            faults.append(str(error))
+            columns[name] = np.nan_to_num(table.lenient([name]), nan=1.0)
+    try:
+        costs = Costs.checked(len(table), None, place=table.place, **columns)
+    except InputError as error:
+        faults.append(str(error))
+    if faults:
+        raise InputError("\n".join(faults))
+    return costs
+
+
+def _with_coordinates(files: Files, net: Path, network: Network) -> Network:
+    geojson = _only_one(net, r".*(node|coord).*\.geojson")
+    path = companion(net, "node") or geojson
+    if path is None:
+        return network
+    xy = network.xy.copy()
+    try:
+        for node, x, y in _geojson_points(files, path) if path == geojson else _points(files, path):
+            if (at := network.find(node)) >= 0:
+                xy[at] = float(x), float(y)
+    except (ValueError, TypeError, KeyError, AttributeError, OverflowError):
+        told = f"{path.name} holds no readable coordinates, so the map is a drawn layout"
+        files.note("unreadable_coordinates", 1, told, warning=True)
+        return network
+    xy[~np.isfinite(xy).all(axis=1)] = np.nan
+    return replace(network, xy=xy, geographic=looks_geographic(xy))
+
+
+def _points(files: Files, path: Path) -> Iterator[list[str]]:
+    rows = (text.replace(";", " ").split() for _, text in _Document(files, path).body)
+    return (row[:3] for row in rows if row and row[0].isdigit())
+
+
+def _geojson_points(files: Files, path: Path) -> Iterator[list[str]]:
+    for feature in files.json(path)["features"]:
+        named = {key.lower(): value for key, value in feature["properties"].items()}
+        node = named.get("id", named.get("node", named.get("node_id", feature.get("id"))))
+        yield [node, *feature["geometry"]["coordinates"][:2]]
+
+
+def read_trips(files: Files, path: Path) -> Trips:
+    """Read a trips file."""
+    document = _Document(files, path)
+    origin, origins, rows, lines = -1, [], [], []
+    for line, text in document.body:
+        if start := _ORIGIN.match(text.strip()):
+            origin, text = int(start[1]), start[2]
+        parts = _TRIP.split(text.strip())
+        rest = "".join(parts[::3]).strip("; \t")
+        if rest or (origin < 0 and len(parts) > 1):
+            raise InputError(
+                f"{path}, line {line}: cannot read {quoted(rest or text.strip())}. Write 'Origin 1' "
+                "and then entries such as '2 : 10.0;', or check that the file is complete."
+            )
+        entries = [list(entry) for entry in zip(parts[1::3], parts[2::3], strict=True)]
+        rows += entries
+        origins += [origin] * len(entries)
+        lines += [line] * len(entries)
+    table = Table(files, path, ["destination", "trips"], rows, lines, "")
+    volume = table.numbers(1)
+    with np.errstate(over="ignore"):
+        document.check_total(files, "TOTAL OD FLOW", float(volume.sum()), "trips")
+    destinations = [int(row[0]) for row in rows]
+    return Trips(origins, destinations, volume, np.ones(len(rows)), table.place, str(path))

@@ -1,0 +1,59 @@
+"""Cost functions on the rows of ``Costs.table``."""
+
+from __future__ import annotations
+
+from congestion.kernels.jit import step
+from congestion.model.arrays import Floats
+
+
+@step
+def _power(base: float, power: float) -> float:
+    if power == 4.0:
+        square = base * base
+        return square * square
+    if power == 1.0:
+        return base
+    if power == 2.0:
+        return base * base
+    if power == 3.0:
+        return base * base * base
+    return base**power
+
+
+@step
+def cost(table: Floats, resource: int, load: float) -> float:
+    """``c(load)``."""
+    value: float = table[resource, 0]
+    for at in range(1, table.shape[1], 3):
+        value += table[resource, at] * _power(
+            table[resource, at + 1] * load, table[resource, at + 2]
+        )
+    return value
+
+
+@step
+def arrival_cost(table: Floats, resource: int, load: float, weight: float, social: bool) -> float:
+    """The walk's rule: what a resource costs an arrival, for each unit of its weight.
+
+    The personal rule counts the player's own cost, the social rule also what it adds to the cost
+    of the others. Both rise with the load and with the weight.
+    """
+    own = cost(table, resource, load + weight)
+    if social:
+        return own + max(own - cost(table, resource, load), 0.0) * (load / weight)
+    return own
+
+
+@step
+def gradient(table: Floats, resource: int, load: float, social: bool) -> tuple[float, float]:
+    """The marginal cost if ``social``, else the cost, and its slope. The slope at 0 is 0."""
+    value: float = table[resource, 0]
+    slope = 0.0
+    for at in range(1, table.shape[1], 3):
+        power = table[resource, at + 2]
+        term = table[resource, at] * _power(table[resource, at + 1] * load, power)
+        if social:
+            term *= power + 1.0
+        value += term
+        slope += term * power
+    return value, slope / load if load > 0.0 else 0.0

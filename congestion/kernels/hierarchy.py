@@ -1,0 +1,200 @@
+"""A customisable contraction hierarchy (Dibbelt, Strasser and Wagner).
+
+Vertices are numbered in the order of their elimination. Eliminating a vertex joins its upper
+neighbours pairwise, so that every shortest path has an equally short one that first climbs and
+then descends. The edges depend on the graph alone, and ``customise`` prices them anew.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from congestion.kernels.jit import kernel
+from congestion.model.arrays import Floats, Ints, offsets, owners
+from congestion.model.searchgraph import SearchGraph
+
+_TRIANGLES_PER_ARC = 2_000
+"""Roads have about 15. Far above that, a graph has no small separators and gets no shortcuts."""
+
+
+class Arcs(NamedTuple):
+    """The arcs ``first[v]:first[v + 1]`` leave ``v``."""
+
+    first: Ints
+    tail: Ints
+    head: Ints
+    resource: Ints
+
+
+class Hierarchy(NamedTuple):
+    """Edges ``first[v]:first[v + 1]`` join ``v`` to its upper neighbours, in rising order.
+
+    ``lower_edge[lower_first[v]:lower_first[v + 1]]`` are the edges that reach ``v`` from below.
+    An arc lies on ``edge[arc]``. Without ``shortcuts`` the edges are just the graph's own.
+    """
+
+    first: Ints
+    lower: Ints
+    upper: Ints
+    lower_first: Ints
+    lower_edge: Ints
+    parent: Ints
+    edge: Ints
+    shortcuts: bool
+
+
+class Metric(NamedTuple):
+    """The length of each edge upwards and downwards, and a row of scratch for each vertex."""
+
+    up: Floats
+    down: Floats
+    scratch: Floats
+
+
+class Graph(NamedTuple):
+    """A search graph, renumbered by its hierarchy. ``work`` estimates one customisation."""
+
+    arcs: Arcs
+    hierarchy: Hierarchy
+    source: Ints
+    sink: Ints
+    work: int
+
+
+@kernel
+def _eliminate(first: Ints, below: Ints, parent: Ints, degree: Ints, found: Ints, most: int) -> int:
+    """Find the elimination tree, and list each vertex's lower neighbours if ``found`` has room.
+
+    They are the vertices on the tree's paths up from its lower neighbours in the graph itself.
+    """
+    count = 0
+    size = len(parent) // 2
+    for vertex in range(size):
+        parent[vertex], parent[size + vertex] = -1, vertex
+        before = count
+        for at in range(first[vertex], first[vertex + 1]):
+            lower = below[at]
+            while parent[size + lower] != vertex:
+                parent[size + lower] = vertex
+                if parent[lower] < 0:
+                    parent[lower] = vertex
+                if count < len(found):
+                    found[count] = lower
+                count += 1
+                lower = parent[lower]
+        degree[vertex] = count - before
+        if count > most:
+            return -1
+    return count
+
+
+@kernel
+def customise(arcs: Arcs, hierarchy: Hierarchy, prices: Floats, metric: Metric) -> None:
+    """Give each edge the length of the shortest path between its ends through lower vertices."""
+    first, upper = hierarchy.first, hierarchy.upper
+    up, down, best = metric
+    for edge in range(len(up)):
+        up[edge] = down[edge] = np.inf
+    for arc in range(len(arcs.head)):
+        lengths = up if arcs.tail[arc] < arcs.head[arc] else down
+        edge = hierarchy.edge[arc]
+        lengths[edge] = min(lengths[edge], prices[arcs.resource[arc]])
+    if not hierarchy.shortcuts:
+        return
+    for vertex in range(len(first) - 1):
+        if hierarchy.lower_first[vertex] == hierarchy.lower_first[vertex + 1]:
+            continue
+        for edge in range(first[vertex], first[vertex + 1]):
+            best[upper[edge], 0], best[upper[edge], 1] = up[edge], down[edge]
+        for at in range(hierarchy.lower_first[vertex], hierarchy.lower_first[vertex + 1]):
+            side = hierarchy.lower_edge[at]
+            descent, ascent = down[side], up[side]
+            for edge in range(side + 1, first[hierarchy.lower[side] + 1]):
+                other = upper[np.uint64(edge)]
+                best[other, 0] = min(best[other, 0], descent + up[np.uint64(edge)])
+                best[other, 1] = min(best[other, 1], ascent + down[np.uint64(edge)])
+        for edge in range(first[vertex], first[vertex + 1]):
+            up[edge], down[edge] = best[upper[edge], 0], best[upper[edge], 1]
+
+
+def new_metric(graph: Graph) -> Metric:
+    """Room for one customisation."""
+    edges = len(graph.hierarchy.upper)
+    return Metric(np.empty(edges), np.empty(edges), np.empty((len(graph.arcs.first) - 1, 2)))
+
+
+def build_graph(plain: SearchGraph) -> Graph:
+    """Order the vertices by minimum degree, and add the shortcuts."""
+    size = plain.size
+    proper = plain.tail != plain.head
+    tail, head, link = plain.tail[proper], plain.head[proper], plain.link[proper]
+    rank = _minimum_degree_ranks(size, tail, head)
+    budget = _TRIANGLES_PER_ARC * len(tail) + 1_000_000
+    parent, degree = np.empty(2 * size, np.int64), np.empty(size, np.int64)
+    first, below = _lower_lists(size, rank[tail], rank[head])
+    count = _eliminate(first, below, parent, degree, np.empty(0, np.int64), budget // 30)
+    shortcuts = count >= 0
+    if shortcuts:
+        rank = _postorder(parent[:size])[rank]
+        first, below = _lower_lists(size, rank[tail], rank[head])
+        found = np.empty(count, np.int64)
+        _eliminate(first, below, parent, degree, found, count)
+        triangles = int((np.bincount(found) ** 2).sum()) // 2
+        if shortcuts := triangles <= budget:
+            first, below = offsets(degree), found
+
+    key = below * size + owners(first)
+    by_lower = np.argsort(key)
+    lower_edge = np.empty(len(key), np.int64)
+    lower_edge[by_lower] = np.arange(len(key))
+    key = key[by_lower]
+    by_tail = np.argsort(rank[tail], kind="stable")
+    tail, head, link = rank[tail[by_tail]], rank[head[by_tail]], link[by_tail]
+    edge = np.searchsorted(key, np.minimum(tail, head) * size + np.maximum(tail, head))
+
+    def unsigned(*arrays: Ints) -> list[Any]:
+        return [array.astype(np.uint32) for array in arrays]
+
+    arcs = Arcs(*unsigned(offsets(np.bincount(tail, minlength=size)), tail, head, link))
+    up_first = offsets(np.bincount(below, minlength=size))
+    lists = unsigned(up_first, key // size, key % size, first, lower_edge)
+    hierarchy = Hierarchy._make(
+        [*lists, parent[:size].astype(np.int32), *unsigned(edge), shortcuts]
+    )
+    work = 10 * len(key) + (2 * triangles if shortcuts else 0)
+    return Graph(arcs, hierarchy, rank[plain.source], rank[plain.sink], work)
+
+
+def _lower_lists(size: int, tail: Ints, head: Ints) -> tuple[Ints, Ints]:
+    key = np.sort(np.maximum(tail, head) * size + np.minimum(tail, head))
+    key = key[np.diff(key, prepend=-1) > 0]
+    return offsets(np.bincount(key // size, minlength=size)), key % size
+
+
+def _minimum_degree_ranks(size: int, tail: Ints, head: Ints) -> Ints:
+    """SuperLU's ordering, taken from a factorisation that drops all it can."""
+    from scipy.sparse import csc_matrix
+    from scipy.sparse.linalg import spilu
+
+    diagonal = np.arange(size)
+    values = np.append(np.ones(len(tail)), np.full(size, 1e9))
+    matrix = csc_matrix((values, (np.append(tail, diagonal), np.append(head, diagonal))))
+    factors = spilu(
+        matrix, drop_tol=0.5, permc_spec="MMD_AT_PLUS_A", options={"SymmetricMode": True}, relax=1
+    )
+    return np.array(factors.perm_c, np.int64)
+
+
+def _postorder(parent: Ints) -> Ints:
+    """New numbers under which each subtree is contiguous, which keeps searches in the cache."""
+    above = parent.tolist()
+    size = [1] * (len(above) + 1)
+    for vertex, upper in enumerate(above):
+        size[upper] += size[vertex]
+    number, free = [0] * len(above), [0] * len(above) + [len(above)]
+    for vertex in reversed(range(len(above))):
+        number[vertex] = free[vertex] = free[above[vertex]] - 1
+        free[above[vertex]] -= size[vertex]
+    return np.array(number)

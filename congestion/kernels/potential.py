@@ -1,0 +1,135 @@
+"""Distances to a destination under a customised metric, worked out only where a search asks."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from congestion.kernels.heap import Heap, pop, push
+from congestion.kernels.hierarchy import Graph, Hierarchy, Metric
+from congestion.kernels.jit import step
+from congestion.model.arrays import Floats, Ints
+
+
+class Potentials(NamedTuple):
+    """One destination to a slot. ``distance[slot, v]`` holds where ``stamp`` is the slot's ``epoch``.
+
+    ``target`` is the slot's destination, or -1. ``work[0]`` counts the edges scanned.
+    """
+
+    distance: Floats
+    stamp: Ints
+    epoch: Ints
+    target: Ints
+    stack: Ints
+    work: Ints
+
+
+def new_potentials(graph: Graph, slots: int) -> Potentials:
+    """Empty slots."""
+    size = len(graph.arcs.first) - 1
+    return Potentials(
+        np.empty((slots, size)),
+        np.zeros((slots, size), np.uint32),
+        np.zeros(slots, np.uint32),
+        np.full(slots, -1, np.int64),
+        np.empty(size, np.uint32),
+        np.zeros(1, np.int64),
+    )
+
+
+@step
+def aim(
+    hierarchy: Hierarchy, metric: Metric, potentials: Potentials, heap: Heap, slot: int, target: int
+) -> None:
+    """Make ``target`` the destination of a slot, and settle its ancestors."""
+    if potentials.target[slot] == target:
+        return
+    potentials.target[slot] = target
+    potentials.epoch[slot] += 1
+    if not hierarchy.shortcuts:
+        _dijkstra(hierarchy, metric, potentials, heap, slot, target)
+        return
+    distance, stack = potentials.distance[slot], potentials.stack
+    first, upper = hierarchy.first, hierarchy.upper
+    height, vertex = 0, target
+    while vertex >= 0:
+        distance[vertex] = np.inf
+        stack[height] = vertex
+        height += 1
+        vertex = hierarchy.parent[vertex]
+    distance[target] = 0.0
+    for at in range(height):
+        vertex = stack[at]
+        descent = distance[vertex]
+        for edge in range(first[vertex], first[vertex + 1]):
+            distance[upper[edge]] = min(distance[upper[edge]], descent + metric.down[edge])
+    for at in range(height - 1, -1, -1):
+        _settle(hierarchy, metric, potentials, slot, stack[at], distance[stack[at]])
+
+
+@step
+def _settle(
+    hierarchy: Hierarchy,
+    metric: Metric,
+    potentials: Potentials,
+    slot: int,
+    vertex: int,
+    best: float,
+) -> None:
+    """Upper neighbours are ancestors, so they are settled whenever the parent is."""
+    distance = potentials.distance[slot]
+    low, high = hierarchy.first[vertex], hierarchy.first[vertex + 1]
+    for edge in range(low, high):
+        best = min(best, metric.up[edge] + distance[hierarchy.upper[edge]])
+    distance[vertex] = best
+    potentials.stamp[slot, vertex] = potentials.epoch[slot]
+    potentials.work[0] += 8 + np.int64(high - low)
+
+
+@step
+def potential(
+    hierarchy: Hierarchy, metric: Metric, potentials: Potentials, slot: int, vertex: int
+) -> float:
+    """The distance from a vertex to the slot's destination."""
+    epoch = potentials.epoch[slot]
+    if potentials.stamp[slot, vertex] != epoch:
+        height, above = 0, np.int64(vertex)
+        while above >= 0 and potentials.stamp[slot, above] != epoch:
+            potentials.stack[height] = above
+            height += 1
+            above = hierarchy.parent[above]
+        for at in range(height - 1, -1, -1):
+            _settle(hierarchy, metric, potentials, slot, potentials.stack[at], np.inf)
+    return potentials.distance[slot, vertex]
+
+
+@step
+def _dijkstra(
+    hierarchy: Hierarchy, metric: Metric, potentials: Potentials, heap: Heap, slot: int, target: int
+) -> None:
+    """Settle every vertex at once, for a graph without shortcuts."""
+    distance = potentials.distance[slot]
+    for vertex in range(len(distance)):
+        distance[vertex] = np.inf
+        potentials.stamp[slot, vertex] = potentials.epoch[slot]
+    distance[target] = 0.0
+    size = push(heap, np.int64(0), 0.0, np.uint32(target))
+    while size:
+        reached, vertex = heap.key[0], heap.vertex[0]
+        size = pop(heap, size)
+        if reached > distance[vertex]:
+            continue
+        for edge in range(hierarchy.first[vertex], hierarchy.first[vertex + 1]):
+            other = hierarchy.upper[edge]
+            if reached + metric.down[edge] < distance[other]:
+                distance[other] = reached + metric.down[edge]
+                size = push(heap, size, distance[other], other)
+        for at in range(hierarchy.lower_first[vertex], hierarchy.lower_first[vertex + 1]):
+            edge = hierarchy.lower_edge[at]
+            other = hierarchy.lower[edge]
+            if reached + metric.up[edge] < distance[other]:
+                distance[other] = reached + metric.up[edge]
+                size = push(heap, size, distance[other], other)
+    potentials.work[0] += 20 * len(metric.up)

@@ -1,0 +1,89 @@
+"""Loads while players come and go, with each resource's cost to the next arrival."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from congestion.kernels.costs import arrival_cost
+from congestion.kernels.jit import kernel, step
+from congestion.model.arrays import Floats, Ints
+
+MIN_GAIN = 1e-13
+"""A placed player moves only for a relative gain above rounding error."""
+
+
+class Traffic(NamedTuple):
+    """``price`` is the cost to an arrival of ``weight`` under the rule ``social``.
+
+    No arrival pays less. Each array has a last entry for the arcs without a resource.
+    """
+
+    table: Floats
+    load: Floats
+    price: Floats
+    weight: float
+    social: bool
+
+
+class Arrivals(NamedTuple):
+    """Players in the order of their turns. ``choice`` is a player's route, or -1 before it has one.
+
+    ``player_class`` and ``social`` are by player, and ``weight`` is by class.
+    """
+
+    order: Ints
+    player_class: Ints
+    weight: Floats
+    social: Ints
+    choice: Ints
+
+
+def new_traffic(table: Floats, loads: Floats, weight: float, social: bool) -> Traffic:
+    """Traffic with these loads."""
+    traffic = Traffic(table, np.append(loads, 0.0), np.empty(len(table)), float(weight), social)
+    price_loads(traffic, traffic.load, traffic.price)
+    return traffic
+
+
+def fixed_prices(table: Floats, prices: Floats) -> Traffic:
+    """Traffic that only serves searches under these prices."""
+    return Traffic(table, np.empty(0), np.append(prices, 0.0), 1.0, False)
+
+
+@kernel
+def price_loads(traffic: Traffic, loads: Floats, prices: Floats) -> None:
+    """What the cheapest arrival would pay at these loads."""
+    for resource in range(len(loads)):
+        prices[resource] = arrival_cost(
+            traffic.table, np.uint32(resource), loads[resource], traffic.weight, traffic.social
+        )
+
+
+@step
+def quote(traffic: Traffic, resource: int, weight: float, social: bool) -> float:
+    """What a resource costs an arrival now."""
+    if weight == traffic.weight and social == traffic.social:
+        return traffic.price[resource]
+    return arrival_cost(traffic.table, resource, traffic.load[resource], weight, social)
+
+
+@step
+def quote_route(traffic: Traffic, route: Ints, weight: float, social: bool) -> float:
+    """What a route costs an arrival now."""
+    total = 0.0
+    for at in range(len(route)):
+        total += quote(traffic, route[at], weight, social)
+    return total
+
+
+@step
+def add_load(traffic: Traffic, route: Ints, weight: float) -> None:
+    """Put a weight on a route, or take it off if it is negative."""
+    for at in range(len(route)):
+        resource = route[at]
+        load = traffic.load[resource] = max(traffic.load[resource] + weight, 0.0)
+        traffic.price[resource] = arrival_cost(
+            traffic.table, resource, load, traffic.weight, traffic.social
+        )

@@ -1,0 +1,1 @@
+"""Costs, networks, demand, games and allocations: frozen, and checked once on entry."""

@@ -1,0 +1,124 @@
+"""Allocations: a route for every player."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+from congestion.model.arrays import Floats, Ints, frozen, sums
+from congestion.model.display import Rows, Tabular, number
+from congestion.model.errors import InputError
+from congestion.model.game import Game
+from congestion.model.routes import Routes
+
+Rule = Literal["personal", "social"]
+Status = Literal["optimal", "within_gap", "time_limit", "interrupted"]
+Proof = Literal["prices", "integer_program"]
+
+OPTIMAL_GAP = 1e-9
+
+
+def relative_gap(cost: float, lower_bound: float) -> float:
+    """``(cost − lower_bound) / cost``, and 0 for a cost of 0."""
+    return (cost - lower_bound) / cost if cost > 0 else 0.0
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Allocation(Tabular):
+    """Player ``i`` of ``game`` takes ``routes[choice[i]]``."""
+
+    game: Game
+    routes: Routes
+    choice: Ints
+
+    @cached_property
+    def flows(self) -> Floats:
+        """The weight on each of ``routes``."""
+        weight = self.game.classes.weight[self.game.player_class]
+        return frozen(sums(self.choice, weight, len(self.routes)))
+
+    @cached_property
+    def loads(self) -> Floats:
+        """The weight on each link or resource, in the order of the input."""
+        return frozen(self.routes.loads(self.flows, len(self.game.costs)))
+
+    @cached_property
+    def cost(self) -> float:
+        """``Σ load·c(load)``, in the input's unit of time."""
+        return self.game.costs.total(self.loads)
+
+    @property
+    def player_costs(self) -> Floats:
+        """What each player pays for a unit of its weight at the final loads: its travel time."""
+        return self.routes.costs(self.game.costs(self.loads))[self.choice]
+
+    def resources(self, player: int) -> Ints:
+        """The positions in ``loads`` that a player uses. They tell parallel links apart."""
+        if not 0 <= player < len(self.choice):
+            raise InputError(
+                f"there is no player {player}: they run from 0 to {len(self.choice) - 1}."
+            )
+        return frozen(self.routes[self.choice[player]])
+
+    def route(self, player: int) -> list[Hashable]:
+        """The nodes that a player passes, by name. In an explicit game, its resources."""
+        return self.game.spell(self.resources(player))
+
+    def _rows(self) -> Rows:
+        return [*self.game._label(), ("cost", number(self.cost))]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Walk(Allocation):
+    """The outcome of a one-round walk. ``order`` lists the players as they arrived."""
+
+    order: Ints
+    rule: Rule
+    seconds: float
+
+    def _rows(self) -> Rows:
+        return [*super()._rows(), ("rule", self.rule), ("seconds", f"{self.seconds:.3g}")]
+
+
+class TracePoint(NamedTuple):
+    """The bracket around the optimum after one step."""
+
+    seconds: float
+    step: str
+    cost: float
+    lower_bound: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Optimum(Allocation):
+    """The best allocation found, with a bound that no allocation on any paths can beat.
+
+    Attributes:
+        prices: The certificate of ``price_bound``, one price for each resource.
+        price_bound: The part of ``lower_bound`` that anyone can recompute from the prices.
+        trace: The bracket over time.
+    """
+
+    lower_bound: float
+    status: Status
+    proof: Proof
+    prices: Floats
+    price_bound: float
+    trace: tuple[TracePoint, ...]
+    seconds: float
+
+    @property
+    def gap(self) -> float:
+        """``(cost − lower_bound) / cost``."""
+        return relative_gap(self.cost, self.lower_bound)
+
+    def _rows(self) -> Rows:
+        return [
+            *super()._rows(),
+            ("lower bound", number(self.lower_bound)),
+            ("gap", f"{self.gap:.2g}"),
+            ("status", f"{self.status} (by {self.proof.replace('_', ' ')})"),
+            ("seconds", f"{self.seconds:.3g}"),
+        ]

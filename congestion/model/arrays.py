@@ -1,0 +1,64 @@
+"""Array types, and the few array idioms that every layer uses."""
+
+from __future__ import annotations
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.integer[Any]]
+Flags = NDArray[np.bool_]
+AnyArray = TypeVar("AnyArray", bound=NDArray[Any])
+
+
+def frozen(array: AnyArray) -> AnyArray:
+    """A view that cannot be written to."""
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+def offsets(sizes: Ints) -> Ints:
+    """Where each run starts when runs of these sizes are laid end to end, then their end."""
+    start = np.zeros(len(sizes) + 1, np.int64)
+    np.cumsum(sizes, out=start[1:])
+    return start
+
+
+def spans(start: Ints, sizes: Ints) -> Ints:
+    """The ranges ``start[i] .. start[i] + sizes[i]``, joined.
+
+    >>> spans(np.array([7, 2]), np.array([2, 3])).tolist()
+    [7, 8, 2, 3, 4]
+    """
+    at = offsets(sizes)
+    return np.repeat(start - at[:-1], sizes) + np.arange(at[-1])
+
+
+def owners(start: Ints) -> Ints:
+    """For each item of runs that begin at ``start``, the run that holds it."""
+    return np.repeat(np.arange(len(start) - 1), np.diff(start))
+
+
+def sums(group: Ints, values: NDArray[Any], groups: int) -> Floats:
+    """The sum of the values in each group."""
+    return np.bincount(group, values, groups).astype(np.float64, copy=False)
+
+
+def dot(left: NDArray[Any], right: NDArray[Any]) -> float:
+    """A dot product by pairwise summation, which does not depend on the number of threads."""
+    return float(np.sum(left * right))
+
+
+def distinct_rows(*columns: NDArray[Any]) -> tuple[Ints, Ints]:
+    """Number the distinct rows in sorted order: the first row of each, and each row's number."""
+    order = np.lexsort(columns[::-1])
+    new = np.zeros(len(order), bool)
+    new[:1] = True
+    for column in columns:
+        new[1:] |= column[order[1:]] != column[order[:-1]]
+    number = np.empty(len(order), np.int64)
+    number[order] = np.cumsum(new) - 1
+    return order[new], number

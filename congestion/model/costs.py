@@ -1,0 +1,176 @@
+"""Cost functions: a polynomial plus a BPR term for each resource."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from congestion.model import limits
+from congestion.model.arrays import Flags, Floats, Ints, frozen
+from congestion.model.errors import InputError, first_few
+
+BPR_B = 0.15
+BPR_POWER = 4.0
+BPR_FIELDS = ("free_flow_time", "capacity", "b", "power")
+
+Place = Callable[[list[int]], str]
+"""Says where rows of the input stand, such as ``net.csv, lines 4, 9``."""
+
+
+def numbered(noun: str) -> Place:
+    """Name rows by their number, from 1."""
+    return lambda rows: f"{noun} {first_few((row + 1 for row in rows), len(rows))}"
+
+
+@dataclass(frozen=True, eq=False)
+class Costs:
+    """``c(x) = Σ coefficients[k]·x^k + free_flow_time·(1 + b·(x/capacity)^power)``.
+
+    Each array has a row for each resource. An infinite capacity means that there is none.
+
+    >>> Costs.checked(1, free_flow_time=10, capacity=100)(np.array([200.0])).tolist()
+    [34.0]
+    """
+
+    coefficients: Floats
+    free_flow_time: Floats
+    capacity: Floats
+    b: Floats
+    power: Floats
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            object.__setattr__(self, field.name, frozen(getattr(self, field.name)))
+
+    @classmethod
+    def checked(
+        cls,
+        size: int,
+        coefficients: ArrayLike | None = None,
+        free_flow_time: ArrayLike = 0.0,
+        capacity: ArrayLike = np.inf,
+        b: ArrayLike = BPR_B,
+        power: ArrayLike = BPR_POWER,
+        place: Place | None = None,
+    ) -> Costs:
+        """Build the costs of ``size`` resources. One message names all that is wrong."""
+        place = place or numbered("link")
+        polynomial = np.zeros((size, 0)) if coefficients is None else np.array(coefficients, float)
+        bpr = (np.full(size, part, float) for part in (free_flow_time, capacity, b, power))
+        costs = cls(polynomial, *bpr)
+        limits.check_limit(polynomial.shape[1] - 1, limits.DEGREE, "degree", "Use lower powers.")
+        faults = [
+            f"{place(np.flatnonzero(rows).tolist())}: {cause}"
+            for rows, cause in costs._faults()
+            if rows.any()
+        ]
+        if faults:
+            raise InputError("\n".join(faults))
+        return costs
+
+    def _faults(self) -> list[tuple[Flags, str]]:
+        named = {f"a{k}": column for k, column in enumerate(self.coefficients.T)}
+        named |= {"free_flow_time": self.free_flow_time, "b": self.b, "power": self.power}
+        faults = []
+        for name, values in named.items():
+            faults.append((values < 0, f"{name} is negative. Costs need values of 0 or more."))
+            unusable = np.isnan(values) | np.isposinf(values)
+            faults.append((unusable, f"{name} is not finite. Give a number, or remove the row."))
+        unused = (self.capacity == 0) & (self.b == 0)
+        faults.append((~(self.capacity > 0) & ~unused, "capacity is not above 0. Give a capacity."))
+        steep = np.isfinite(self.power) & (self.power > limits.DEGREE)
+        faults.append((steep, f"power is past the limit of {limits.DEGREE}. Use a lower one."))
+        return faults
+
+    def __len__(self) -> int:
+        return len(self.capacity)
+
+    @cached_property
+    def table(self) -> Floats:
+        """A row for each resource: the constant, then ``a, s, p`` for each term ``a·(s·x)^p``.
+
+        A last row of zeros serves the arcs that stand for no resource.
+        """
+        size = len(self)
+        factor = self.free_flow_time * self.b * np.isfinite(self.capacity)
+        constant = self.free_flow_time + factor * (self.power == 0)
+        constant = constant + self.coefficients[:, :1].sum(axis=1)
+        factors = np.column_stack([factor * (self.power > 0), self.coefficients[:, 1:]])
+        row, term = np.nonzero(factors)
+        column = 1 + 3 * (np.arange(len(row)) - np.searchsorted(row, row))
+        table = np.zeros((size + 1, 3 + column.max(initial=1)))
+        table[:size, 0] = constant
+        table[:, 3::3] = 1.0
+        table[row, column] = factors[row, term]
+        table[row, column + 1] = 1 / np.where(term == 0, self.capacity[row], 1.0)
+        table[row, column + 2] = np.where(term == 0, self.power[row], term)
+        return table
+
+    @property
+    def powers(self) -> Floats:
+        """The distinct positive powers that occur."""
+        return np.unique(self.table[:, 3::3][self.table[:, 1::3] > 0])
+
+    @property
+    def degree(self) -> float:
+        """The largest power that occurs."""
+        return float(self.powers.max(initial=0.0))
+
+    @property
+    def varies(self) -> Flags:
+        """Which resources have a cost that grows with the load."""
+        return self.table[:-1, 1] > 0
+
+    def _series(self, loads: Floats, factor: Callable[[Floats], Floats | float]) -> Floats:
+        rows = self.table[:-1]
+        power = rows[:, 3::3]
+        with np.errstate(over="ignore"):
+            terms = rows[:, 1::3] * (rows[:, 2::3] * loads[:, None]) ** power * factor(power)
+            return rows[:, 0] + terms.sum(axis=1)
+
+    def __call__(self, loads: Floats) -> Floats:
+        """``c(x)``: what one unit of weight pays on each resource."""
+        return self._series(loads, lambda _: 1.0)
+
+    def marginal(self, loads: Floats) -> Floats:
+        """The derivative of ``x·c(x)``."""
+        return self._series(loads, lambda power: power + 1)
+
+    def integral(self, loads: Floats) -> Floats:
+        """The integral of ``c`` from 0 to the load: the terms of Beckmann's objective."""
+        return loads * self._series(loads, lambda power: 1 / (power + 1))
+
+    def totals(self, loads: Floats) -> Floats:
+        """``x·c(x)`` for each resource."""
+        return loads * self(loads)
+
+    def total(self, loads: Floats) -> float:
+        """The social cost ``Σ x·c(x)``."""
+        return float(self.totals(loads).sum())
+
+    def take(self, rows: Ints) -> Costs:
+        """The costs of these resources, in this order."""
+        return Costs(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+    def plus(self, constant: Floats) -> Costs:
+        """These costs with a constant added to each."""
+        polynomial = (
+            self.coefficients.copy() if self.coefficients.size else np.zeros((len(self), 1))
+        )
+        polynomial[:, 0] += constant
+        return replace(self, coefficients=polynomial)
+
+    def with_free(self, more: int) -> Costs:
+        """These costs, followed by ``more`` resources that cost nothing."""
+        fills = (0.0, np.inf, BPR_B, BPR_POWER)
+        return Costs(
+            np.pad(self.coefficients, ((0, more), (0, 0))),
+            *(
+                np.append(getattr(self, name), np.full(more, fill))
+                for name, fill in zip(BPR_FIELDS, fills, strict=True)
+            ),
+        )

@@ -1,0 +1,147 @@
+"""Trips between nodes: as the user wrote them, and as whole players."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from congestion.model import limits
+from congestion.model.arrays import Flags, Floats, Ints, frozen
+from congestion.model.costs import Place
+from congestion.model.errors import InputError, Note, counted, first_few, quoted
+from congestion.model.network import Network
+
+
+@dataclass(frozen=True, eq=False)
+class Trips:
+    """Rows of demand that have not met a network yet. ``place`` says where a row stands."""
+
+    origin: Sequence[Hashable]
+    destination: Sequence[Hashable]
+    volume: Floats
+    weight: Floats
+    place: Place
+    source: str = "demand"
+    notes: tuple[Note, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Demand:
+    """Rows of identical players between node positions. ``count`` is ``volume`` made whole."""
+
+    origin: Ints
+    destination: Ints
+    weight: Floats
+    volume: Floats
+    count: Ints
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            object.__setattr__(self, field.name, frozen(getattr(self, field.name)))
+
+
+def check_scale(scale: float) -> None:
+    """Refuse a factor on demand that is not a positive number."""
+    if not 0 < scale < np.inf:
+        raise InputError(f"the scale is {scale}. Give a number above 0.")
+
+
+def check_players(volume: Floats, weight: Floats, place: Place) -> None:
+    """Refuse counts and weights that no player can have."""
+    for bad, cause in (
+        (~np.isfinite(volume) | (volume < 0), "the count must be a finite number, 0 or more."),
+        (~np.isfinite(weight) | (weight <= 0), "the weight must be a finite number above 0."),
+    ):
+        if bad.any():
+            raise InputError(f"{place(np.flatnonzero(bad).tolist())}: {cause}")
+
+
+def whole_counts(volume: Floats, order: Ints) -> tuple[Ints, list[Note]]:
+    """Round cumulatively in ``order``, so that the total moves by at most a half.
+
+    >>> whole_counts(np.array([0.4, 0.4, 2.0, 0.4]), np.arange(4))[0].tolist()
+    [0, 1, 2, 0]
+    """
+    with np.errstate(over="ignore"):
+        limits.check_limit(volume.sum(), limits.PLAYERS, "players", "Lower the demand or --scale.")
+    count = np.floor(volume).astype(np.int64)
+    fraction = volume - count
+    carried = np.floor(np.cumsum(fraction[order]) + 0.5 + 1e-9).astype(np.int64)
+    count[order] += np.diff(carried, prepend=0)
+    rounded = int((np.abs(count - volume) > 1e-9).sum())
+    text = (
+        f"{counted(rounded, 'fractional count')} rounded cumulatively: "
+        f"{counted(volume.sum(), 'trip')} became {counted(count.sum(), 'player')}"
+    )
+    return count, [Note("rounded_counts", rounded, text)] if rounded else []
+
+
+def place_trips(
+    network: Network, trips: Trips, scale: float = 1.0, drop_unreachable: bool = False
+) -> tuple[Demand, tuple[Note, ...]]:
+    """Check trips against a network, and turn them into whole players."""
+    check_scale(scale)
+    check_players(trips.volume, trips.weight, trips.place)
+    origin = np.fromiter(map(network.find, trips.origin), np.int64)
+    destination = np.fromiter(map(network.find, trips.destination), np.int64)
+    with np.errstate(over="ignore"):
+        volume = trips.volume * scale
+    notes = list(trips.notes)
+    keep = volume > 0
+
+    def leave_out(rows: Flags, key: str, cause: str, names: list[str]) -> None:
+        lost, share = volume[rows].sum(), volume[rows].sum() / volume.sum()
+        text = (
+            f"{cause} {first_few(names, len(names))} ({counted(lost, 'trip')}, {share:.2%} of all)"
+        )
+        if not drop_unreachable:
+            raise InputError(
+                f"{trips.place(np.flatnonzero(rows).tolist())}: {text}. "
+                "Correct the demand, or go on without these trips with --drop-unreachable."
+            )
+        notes.append(Note(key, float(lost), f"left out: {text}", warning=True))
+        keep[rows] = False
+
+    unknown = keep & ((origin < 0) | (destination < 0))
+    if unknown.any():
+        ends = (
+            side[row]
+            for row in np.flatnonzero(unknown)
+            for side in (trips.origin, trips.destination)
+        )
+        names = [quoted(node) for node in dict.fromkeys(ends) if network.find(node) < 0]
+        leave_out(unknown, "unknown_nodes", "unknown node", names)
+
+    inside = keep & (origin == destination)
+    if inside.any():
+        lost = float(volume[inside].sum())
+        notes.append(
+            Note("intrazonal_trips", lost, f"{counted(lost, 'trip')} within one zone left out")
+        )
+        keep &= ~inside
+
+    cut_off = keep.copy()
+    cut_off[keep] = ~network.graph.connects(origin[keep], destination[keep])
+    if cut_off.any():
+        pairs = dict.fromkeys(
+            f"from {quoted(trips.origin[row])} to {quoted(trips.destination[row])}"
+            for row in np.flatnonzero(cut_off)
+        )
+        leave_out(cut_off, "unreachable_trips", "no route", list(pairs))
+
+    if not keep.any():
+        raise InputError(
+            f"{trips.source}: there is no demand. Give at least one trip between two different nodes."
+        )
+    origin, destination, volume = origin[keep], destination[keep], volume[keep]
+    rank = _name_ranks(network.nodes)
+    count, rounding = whole_counts(volume, np.lexsort((rank[destination], rank[origin])))
+    return Demand(origin, destination, trips.weight[keep], volume, count), (*notes, *rounding)
+
+
+def _name_ranks(nodes: Sequence[Hashable]) -> Ints:
+    """Each node's place when numbers are sorted by value, and then all other names as text."""
+    keys = [(0, node, "") if isinstance(node, int) else (1, 0, str(node)) for node in nodes]
+    return np.argsort(sorted(range(len(nodes)), key=keys.__getitem__))

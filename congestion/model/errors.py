@@ -1,0 +1,46 @@
+"""The package's exceptions, and the notes that tell what a reader dropped or assumed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import islice
+
+
+class CongestionError(Exception):
+    """The root of every error that this package raises on purpose."""
+
+
+class InputError(CongestionError, ValueError):
+    """An input or option cannot be used. The message names the place, cause and remedy."""
+
+
+@dataclass(frozen=True)
+class Note:
+    """One thing that was dropped, rounded or assumed. ``key`` is stable, ``text`` is for people."""
+
+    key: str
+    count: float
+    text: str
+    warning: bool = False
+
+
+def first_few(items: Iterable[object], total: int, most: int = 5) -> str:
+    """List the first of ``total`` items, and say how many more there are."""
+    shown = ", ".join(str(item) for item in islice(items, most))
+    return shown if total <= most else f"{shown} and {total - most:,} more"
+
+
+def quoted(value: object) -> str:
+    """A user's value as it appears in a message: on one line, and short."""
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def counted(number: float, noun: str) -> str:
+    """Put a number before its noun.
+
+    >>> counted(1, "link"), counted(1200, "link"), counted(2.5, "trip")
+    ('1 link', '1,200 links', '2.5 trips')
+    """
+    return f"{round(number, 2):,.12g} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,130 @@
+"""Games in which each player lists the sets of resources that it may use."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from congestion.model import limits
+from congestion.model.arrays import Floats, Ints, distinct_rows, offsets, owners, spans, sums
+from congestion.model.costs import Costs
+from congestion.model.display import Rows
+from congestion.model.errors import InputError, first_few, quoted
+from congestion.model.game import Classes, Game
+from congestion.model.routes import Routes
+
+
+@dataclass(frozen=True, eq=False)
+class Entries:
+    """Entry ``k`` stands for ``count[k]`` players, who choose among the strategies from
+    ``first[k]`` to ``first[k + 1]``. ``window`` has a row of start and end for each, if any has.
+    """
+
+    strategies: Routes
+    first: Ints
+    weight: Floats
+    count: Ints
+    window: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """Resources cut in time: piece ``i`` is ``resource[i]`` during ``[start[i], end[i])``."""
+
+    resource: Ints
+    start: Floats
+    end: Floats
+    strategies: Routes
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ExplicitGame(Game):
+    """Named resources with polynomial costs, and players with lists of strategies.
+
+    With time windows, the game's resources are the pieces of its ``timeline``.
+    ``hint`` holds a strategy for each entry, from which the optimiser may start.
+    """
+
+    title: str
+    names: Sequence[Hashable]
+    coefficients: Floats
+    entries: Entries
+    hint: Ints | None = None
+
+    def __post_init__(self) -> None:
+        if odd := self._overflowing():
+            raise InputError(
+                f"{self._place(odd)}: the cost overflows under these weights. "
+                "Use larger units or lower powers."
+            )
+
+    @property
+    def name(self) -> str:
+        return self.title
+
+    @cached_property
+    def timeline(self) -> Timeline | None:
+        """The cut resources, if players have time windows."""
+        return None if self.entries.window is None else _cut(self.entries, self.entries.window)
+
+    @property
+    def strategies(self) -> Routes:
+        """All entries' strategies, as positions in ``costs``."""
+        return (self.timeline or self.entries).strategies
+
+    @cached_property
+    def costs(self) -> Costs:
+        coefficients = self.coefficients
+        if self.timeline is not None:
+            with np.errstate(over="ignore", invalid="ignore"):
+                duration = self.timeline.end - self.timeline.start
+                coefficients = coefficients[self.timeline.resource] * duration[:, None]
+        return Costs.checked(len(coefficients), coefficients, place=self._place)
+
+    def _place(self, rows: list[int]) -> str:
+        names = [quoted(name) for name in self.spell(np.array(rows))]
+        return f"{self.name}, resource {first_few(names, len(names))}"
+
+    @property
+    def entry_counts(self) -> Ints:
+        return self.entries.count
+
+    @cached_property
+    def classes(self) -> Classes:
+        each, count = np.arange(len(self.entries.count)), self.entries.count
+        return Classes(each, self.entries.weight, count, count.astype(float), each)
+
+    @cached_property
+    def load_limits(self) -> Floats:
+        """The weight of all who could use a resource."""
+        entry = owners(self.entries.first)[owners(self.strategies.start)]
+        size = len(self.costs)
+        pairs = np.sort(entry * size + self.strategies.items)
+        pairs = pairs[np.diff(pairs, prepend=-1) > 0]
+        return sums(pairs % size, (self.entries.weight * self.entries.count)[pairs // size], size)
+
+    def spell(self, resources: Ints) -> list[Hashable]:
+        named = resources if self.timeline is None else self.timeline.resource[resources]
+        return [self.names[resource] for resource in dict.fromkeys(named.tolist())]
+
+    def _rows(self) -> Rows:
+        return [*self._label(), ("resources", f"{len(self.names):,}")]
+
+
+def _cut(entries: Entries, window: Floats) -> Timeline:
+    """Cut each resource at the starts and ends of the players who could use it."""
+    uses = entries.strategies
+    times = window[owners(entries.first)[owners(uses.start)]].ravel()
+    resources = np.repeat(uses.items, 2).astype(np.int64)
+    cuts, number = distinct_rows(resources, times)
+    resource, time = resources[cuts], times[cuts]
+    opens = np.flatnonzero(resource[:-1] == resource[1:])
+    piece = np.searchsorted(opens, number[::2])
+    sizes = number[1::2] - number[::2]
+    what = "pieces of time in all strategies"
+    limits.check_limit(sizes.sum(), limits.STRATEGY_ITEMS, what, "Round the windows' times.")
+    strategies = Routes(offsets(sizes)[uses.start], spans(piece, sizes).astype(np.uint32))
+    return Timeline(resource[opens], time[opens], time[opens + 1], strategies)

@@ -1,0 +1,17 @@
+"""Sizes past which input is refused before anything is allocated for it."""
+
+from congestion.model.errors import InputError
+
+PLAYERS = 200_000_000
+LINKS = 20_000_000
+DEGREE = 200
+TEXT_BYTES = 1 << 30
+EXTRACT_BYTES = 4 << 30
+JSON_DEPTH = 32
+STRATEGY_ITEMS = 100_000_000
+
+
+def check_limit(value: float, limit: int, what: str, remedy: str) -> None:
+    """Refuse ``value`` of ``what`` if it is past ``limit``."""
+    if not value <= limit:
+        raise InputError(f"{what}: {value:,.12g} is past the limit of {limit:,}. {remedy}")

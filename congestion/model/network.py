@@ -1,0 +1,161 @@
+"""Road networks."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from congestion.model import limits
+from congestion.model.arrays import Flags, Floats, Ints, frozen, offsets, spans
+from congestion.model.costs import Costs
+from congestion.model.errors import InputError, Note
+from congestion.model.searchgraph import SearchGraph, search_graph
+
+EARTH_RADIUS = 6_371_008.8
+
+
+@dataclass(frozen=True, eq=False)
+class Shapes:
+    """The course of each link: link ``i`` runs through ``points[start[i]:start[i + 1]]``."""
+
+    start: Ints
+    points: Floats
+
+    def take(self, links: Ints) -> Shapes:
+        """The shapes of these links, in this order."""
+        sizes = np.diff(self.start)[links]
+        return Shapes(offsets(sizes), self.points[spans(self.start[links], sizes)])
+
+    def followed_by(self, other: Shapes) -> Shapes:
+        """These shapes, then the other's."""
+        start = np.append(self.start, other.start[1:] + self.start[-1])
+        return Shapes(start, np.vstack([self.points, other.points]))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network:
+    """Directed links between named nodes. Each link is a resource, and may have parallels.
+
+    Attributes:
+        nodes: The user's names. ``tail`` and ``head`` hold positions in this sequence.
+        through: False where a route may only start or end.
+        xy: A row for each node, NaN where unknown: longitude and latitude if ``geographic``.
+        turns: Sequences of links that no route may contain.
+        attributes: Further columns of the link table, such as ``name`` and ``length``.
+        shapes: The links' courses, where they are not straight lines.
+        time_unit: The unit of cost, where the input states it.
+        credit: The attribution that pictures of this network must carry.
+    """
+
+    nodes: Sequence[Hashable]
+    tail: Ints
+    head: Ints
+    costs: Costs
+    through: Flags
+    xy: Floats
+    geographic: bool = False
+    turns: tuple[tuple[int, ...], ...] = ()
+    attributes: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    shapes: Shapes | None = None
+    name: str = "network"
+    time_unit: str | None = None
+    credit: str = ""
+    notes: tuple[Note, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not len(self.tail):
+            raise InputError(f"{self.name}: there are no links. A network needs at least one.")
+        limits.check_limit(len(self.tail), limits.LINKS, "links", "Use a part of the network.")
+        object.__setattr__(self, "nodes", tuple(self.nodes))
+        for name in ("tail", "head", "through", "xy"):
+            object.__setattr__(self, name, frozen(getattr(self, name)))
+
+    def __repr__(self) -> str:
+        return f"<Network {self.name!r}: {len(self.nodes):,} nodes, {len(self.tail):,} links>"
+
+    @cached_property
+    def _positions(self) -> dict[Hashable, int]:
+        as_text: dict[Hashable, int] = {str(node): at for at, node in enumerate(self.nodes)}
+        return as_text | {node: at for at, node in enumerate(self.nodes)}
+
+    def find(self, node: Hashable) -> int:
+        """The position of a node, given by its name or by that name as text; -1 if unknown."""
+        at = self._positions.get(node)
+        return self._positions.get(str(node), -1) if at is None else at
+
+    @cached_property
+    def graph(self) -> SearchGraph:
+        """The graph whose paths are exactly the legal routes."""
+        return search_graph(self.tail, self.head, self.through, self.turns)
+
+    @property
+    def located(self) -> Flags:
+        """Which nodes have coordinates."""
+        return ~np.isnan(self.xy[:, 0] + self.xy[:, 1])
+
+    def courses(self) -> Shapes:
+        """The links' shapes, or straight lines where there are none."""
+        return self.shapes or straight(self.xy, self.tail, self.head)
+
+    def planar(self, points: Floats) -> Floats:
+        """Project coordinates for drawing and snapping: to metres if they are geographic."""
+        if not self.geographic:
+            return points
+        anchor = self.xy[self.located]
+        east = (points[:, 0] - anchor[0, 0] + 180) % 360 - 180
+        middle = np.median(anchor[:, 1])
+        shifted = np.column_stack([east * np.cos(np.radians(middle)), points[:, 1] - middle])
+        return EARTH_RADIUS * np.radians(shifted)
+
+    def noted(self, *notes: Note) -> Network:
+        """This network with more notes."""
+        return replace(self, notes=self.notes + notes) if notes else self
+
+    def with_links(self, keep: Flags) -> Network:
+        """The part that these links span, in the same order."""
+        links = np.flatnonzero(keep)
+        nodes, ends = np.unique(np.append(self.tail[links], self.head[links]), return_inverse=True)
+        number = (np.cumsum(keep) - 1).tolist()
+        turns = (turn for turn in self.turns if all(keep[link] for link in turn))
+        return replace(
+            self,
+            nodes=[self.nodes[node] for node in nodes.tolist()],
+            tail=ends[: len(links)],
+            head=ends[len(links) :],
+            costs=self.costs.take(links),
+            through=self.through[nodes],
+            xy=self.xy[nodes],
+            turns=tuple(tuple(number[link] for link in turn) for turn in turns),
+            attributes={name: column[links] for name, column in self.attributes.items()},
+            shapes=self.shapes and self.shapes.take(links),
+        )
+
+
+def straight(xy: Floats, tail: Ints, head: Ints) -> Shapes:
+    """A straight line for each link."""
+    return Shapes(2 * np.arange(len(tail) + 1), xy[np.column_stack([tail, head]).ravel()])
+
+
+def looks_geographic(xy: Floats) -> bool:
+    """Whether coordinates without a stated system are plausibly degrees of one region.
+
+    A drawing or a local grid starts near zero, while a city lies far from zero for its size.
+    """
+    known = xy[np.isfinite(xy).all(axis=1)]
+    if len(known) < 2 or (np.abs(known) > (180, 90)).any() or (known == known.round(1)).all():
+        return False
+    extent = np.ptp(known, axis=0).max()
+    return bool(extent < 8 and np.abs(known).min(axis=0).max() > 5 * extent)
+
+
+def great_circle(start: Floats, end: Floats) -> Floats:
+    """Metres between rows of longitude and latitude."""
+    (lon1, lat1), (lon2, lat2) = np.radians(start).T, np.radians(end).T
+    chord = np.sin((lat2 - lat1) / 2) ** 2
+    chord += np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
+    return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(chord, 1)))

@@ -1,0 +1,127 @@
+"""Keeps the loads, and gives players their best replies. Every online algorithm runs on this."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+
+import numpy as np
+
+from congestion.kernels import walk
+from congestion.kernels.hierarchy import Graph, build_graph, customise, new_metric
+from congestion.kernels.pool import Pool, contents, new_pool, with_room
+from congestion.kernels.search import new_searcher
+from congestion.kernels.traffic import Arrivals, Traffic, price_loads
+from congestion.model.arrays import Ints
+from congestion.model.errors import InputError
+from congestion.model.explicit import ExplicitGame
+from congestion.model.game import Game, NetworkGame
+from congestion.model.routes import Routes
+
+_POTENTIAL_CELLS = 1 << 21
+"""Potentials are kept for each destination only where all of them fit in the processor's cache."""
+
+
+class Replier(ABC):
+    """Moves players onto their best replies, and updates ``traffic``."""
+
+    traffic: Traffic
+    pool: Pool
+
+    @abstractmethod
+    def _advance(self, arrivals: Arrivals, turn: int) -> int: ...
+
+    def play(self, arrivals: Arrivals) -> Iterator[int]:
+        """Give each player its turn, and yield the number done a few times a second."""
+        turn = 0
+        while turn < len(arrivals.order):
+            turn = self._advance(arrivals, turn)
+            yield turn
+
+    def reset(self, traffic: Traffic) -> None:
+        """Go on from other loads."""
+        self.traffic = traffic
+
+    @property
+    def routes(self) -> Routes:
+        """The routes that players' choices refer to."""
+        return contents(self.pool)
+
+
+class ListReplier(Replier):
+    """For an explicit game."""
+
+    def __init__(self, game: ExplicitGame, traffic: Traffic) -> None:
+        self.traffic, self.first = traffic, game.entries.first
+        self.pool = new_pool(0, game.strategies)
+
+    def _advance(self, arrivals: Arrivals, turn: int) -> int:
+        return walk.reply_from_lists(self.first, self.pool, self.traffic, arrivals, turn)
+
+
+class NetworkReplier(Replier):
+    """For trips between nodes. It renews the potentials whenever the kernel asks."""
+
+    def __init__(
+        self, graph: Graph, origin: Ints, destination: Ints, traffic: Traffic, routes: Routes | None
+    ) -> None:
+        self.graph = graph
+        self.size = len(graph.arcs.first) - 1
+        targets, slot = np.unique(destination, return_inverse=True)
+        roomy = len(targets) * self.size <= _POTENTIAL_CELLS * (
+            1 if graph.hierarchy.shortcuts else 32
+        )
+        slots = len(targets) if roomy else 1
+        latest = np.full(len(origin), -1, np.int32)
+        self.trips = walk.Trips(graph.source[origin], graph.sink[destination], slot % slots, latest)
+        self.searcher = new_searcher(graph, new_metric(graph), slots)
+        self.pool = new_pool(self.size, routes)
+        self.guard = walk.Guard(
+            np.zeros(len(traffic.load)), np.zeros(1, np.int64), graph.work + 50_000
+        )
+        self.margin = 0.0
+        self.reset(traffic)
+
+    def reset(self, traffic: Traffic) -> None:
+        self.traffic = traffic
+        self.renew()
+
+    def renew(self) -> None:
+        """Price the hierarchy at the present loads, less a margin for players who may leave."""
+        prices = self.traffic.price
+        np.maximum(self.traffic.load - self.margin, 0.0, out=self.guard.floor)
+        if self.margin:
+            prices = np.empty_like(prices)
+            price_loads(self.traffic, self.guard.floor, prices)
+        customise(self.graph.arcs, self.graph.hierarchy, prices, self.searcher.metric)
+        self.searcher.potentials.target[:] = -1
+        self.searcher.potentials.work[0] = self.guard.waste[0] = 0
+
+    def widen(self, weight: float) -> None:
+        """Renew after a departure of ``weight`` has passed the floor, with more room for the next."""
+        self.margin = max(1.5 * self.margin, 2 * weight)
+        self.renew()
+
+    def _advance(self, arrivals: Arrivals, turn: int) -> int:
+        self.pool = with_room(self.pool, self.size)
+        turn, stop = walk.reply_on_network(
+            self.searcher, self.traffic, self.guard, self.trips, self.pool, arrivals, turn
+        )
+        if stop == walk.WORN:
+            self.margin *= 0.75
+            self.renew()
+        elif stop == walk.INVALID:
+            self.widen(arrivals.weight[arrivals.player_class[arrivals.order[turn]]])
+        elif stop == walk.NO_ROUTE:
+            raise InputError("no route of finite cost joins these nodes. Choose others.")
+        return turn
+
+
+def replier_for(game: Game, traffic: Traffic, routes: Routes | None = None) -> Replier:
+    """The replier of a game. On a network, ``routes`` are those that players already hold."""
+    if isinstance(game, ExplicitGame):
+        return ListReplier(game, traffic)
+    assert isinstance(game, NetworkGame)
+    entry, demand = game.classes.entry, game.demand
+    graph = build_graph(game.network.graph)
+    return NetworkReplier(graph, demand.origin[entry], demand.destination[entry], traffic, routes)

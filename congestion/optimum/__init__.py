@@ -1,0 +1,1 @@
+"""The system optimum with its proof, and the user equilibrium."""

@@ -1,0 +1,1 @@
+"""Whole jobs: load a game, compare, verify."""
