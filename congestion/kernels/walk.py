@@ -32,7 +32,7 @@ class Guard(NamedTuple):
 
     They were priced at the loads ``floor``, and hold while no load is below it. ``waste[0]`` is
     the work that searches have spent off their routes since then. Renewing pays once that passes
-    ``renewal``, the work of customising, plus the work spent on the potentials themselves.
+    ``renewal``, the work of customising, plus that of the potentials kept for later.
     """
 
     floor: Floats
@@ -59,7 +59,7 @@ def reply_on_network(
     while (
         turn < len(arrivals.order) and work < _SLICE_WORK and not is_full(pool, len(searcher.path))
     ):
-        if guard.waste[0] > guard.renewal + potentials.work[0]:
+        if guard.waste[0] > guard.renewal + potentials.work[0] * (len(potentials.target) > 1):
             return turn, WORN
         player = arrivals.order[turn]
         group = arrivals.player_class[player]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from fractions import Fraction
 from typing import Any, TypeVar
 
 import numpy as np
@@ -62,3 +64,21 @@ def distinct_rows(*columns: NDArray[Any]) -> tuple[Ints, Ints]:
     number = np.empty(len(order), np.int64)
     number[order] = np.cumsum(new) - 1
     return order[new], number
+
+
+def common_unit(weights: Floats) -> float:
+    """The largest number of which all weights are multiples, or 0 if there is no useful one.
+
+    >>> common_unit(np.array([1, 2.5])), common_unit(np.array([1, 2**0.5]))
+    (0.5, 0.0)
+    """
+    distinct = np.unique(weights)
+    if len(distinct) > 10_000 or distinct[-1] > 1e9 * distinct[0]:
+        return 0.0
+    parts = 1
+    for ratio in (distinct / distinct[0]).tolist():
+        near = Fraction(ratio).limit_denominator(1000)
+        parts = math.lcm(parts, near.denominator)
+        if abs(near - ratio) > 4e-16 * ratio or parts > 1000:
+            return 0.0
+    return float(distinct[0] / parts)

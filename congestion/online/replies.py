@@ -18,8 +18,8 @@ from congestion.model.explicit import ExplicitGame
 from congestion.model.game import Game, NetworkGame
 from congestion.model.routes import Routes
 
-_POTENTIAL_CELLS = 1 << 21
-"""Potentials are kept for each destination only where all of them fit in the processor's cache."""
+_POTENTIAL_CELLS = 1 << 25
+"""Each destination keeps its potentials if all fit in this many cells of 12 bytes."""
 
 
 class Replier(ABC):
@@ -68,10 +68,7 @@ class NetworkReplier(Replier):
         self.graph = graph
         self.size = len(graph.arcs.first) - 1
         targets, slot = np.unique(destination, return_inverse=True)
-        roomy = len(targets) * self.size <= _POTENTIAL_CELLS * (
-            1 if graph.hierarchy.shortcuts else 32
-        )
-        slots = len(targets) if roomy else 1
+        slots = len(targets) if len(targets) * self.size <= _POTENTIAL_CELLS else 1
         latest = np.full(len(origin), -1, np.int32)
         self.trips = walk.Trips(graph.source[origin], graph.sink[destination], slot % slots, latest)
         self.searcher = new_searcher(graph, new_metric(graph), slots)

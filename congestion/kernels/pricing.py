@@ -1,0 +1,99 @@
+"""The optimiser's two questions to a network: the cheapest paths, and all that come close."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from congestion.kernels.jit import kernel
+from congestion.kernels.pool import Pool, append, is_full
+from congestion.kernels.potential import aim, potential
+from congestion.kernels.search import Searcher, found_path, search
+from congestion.kernels.traffic import Traffic
+from congestion.model.arrays import Floats, Ints
+
+ROUNDING = 1e-12
+"""Two sums along a path that differ only in their order agree to this relative error."""
+
+
+class Questions(NamedTuple):
+    """For each class: its vertices, a ``limit`` on cost, and room for the answers."""
+
+    source: Ints
+    target: Ints
+    limit: Floats
+    distance: Floats
+    found: Ints
+
+
+@kernel
+def cheapest_paths(
+    searcher: Searcher, traffic: Traffic, asked: Questions, pool: Pool, group: int, end: int
+) -> int:
+    """Give classes their distance, and store the path where it is below their limit.
+
+    The metric must be customised with the traffic's prices. Return the next class to do.
+    """
+    hierarchy, metric, potentials = searcher.hierarchy, searcher.metric, searcher.potentials
+    slot = np.int64(0)
+    while group < end and not is_full(pool, len(searcher.path)):
+        source, target = asked.source[group], asked.target[group]
+        aim(hierarchy, metric, potentials, searcher.heap, slot, target)
+        distance = asked.distance[group] = potential(
+            hierarchy, metric, potentials, slot, np.uint32(source)
+        )
+        if distance < asked.limit[group]:
+            reach = distance * (1 + ROUNDING) + 1e-300
+            search(searcher, traffic, slot, source, traffic.weight, traffic.social, reach)
+            append(pool, found_path(searcher, source, target, len(traffic.price) - 1))
+            asked.found[group] = 1
+        group += 1
+    return group
+
+
+@kernel
+def paths_within(
+    searcher: Searcher, prices: Floats, asked: Questions, pool: Pool, group: int, steps: Ints
+) -> int:
+    """Store each class's simple paths of cost up to its limit, by depth-first search.
+
+    Return the first class left unfinished because the pool is full or ``steps[0]`` is used up.
+    A branch ends only where the exact distance onward takes it past the limit, so none is missed.
+    """
+    arcs, hierarchy, metric, potentials, labels, heap, _ = searcher
+    slot = np.int64(0)
+    tried = heap.vertex  # the arc under trial at each depth
+    while group < len(asked.source):
+        source, target = asked.source[group], asked.target[group]
+        aim(hierarchy, metric, potentials, heap, slot, target)
+        on_path = labels.epoch[0] = labels.epoch[0] + 2
+        labels.stamp[source], labels.cost[source] = on_path, 0.0
+        before, depth, vertex = pool.count[0], 0, np.uint32(source)
+        tried[0] = arcs.first[vertex]
+        while depth > 0 or tried[0] < arcs.first[source + 1]:
+            steps[0] -= 1
+            if steps[0] < 0 or is_full(pool, len(searcher.path)):
+                pool.count[0] = before
+                return group
+            arc = tried[depth]
+            if arc == arcs.first[vertex + 1]:
+                labels.stamp[vertex] = 0
+                vertex = arcs.tail[labels.arc[vertex]]
+                depth -= 1
+                continue
+            tried[depth] += 1
+            head, cost = arcs.head[arc], labels.cost[vertex] + prices[arcs.resource[arc]]
+            onward = potential(hierarchy, metric, potentials, slot, head)
+            if labels.stamp[head] == on_path or cost + onward > asked.limit[group]:
+                continue
+            labels.arc[head] = arc
+            if head == target:
+                append(pool, found_path(searcher, source, target, len(prices) - 1))
+            else:
+                labels.stamp[head], labels.cost[head] = on_path, cost
+                vertex, depth = head, depth + 1
+                tried[depth] = arcs.first[vertex]
+        asked.found[group] = pool.count[0] - before
+        group += 1
+    return group

@@ -1,0 +1,124 @@
+"""The best allocation and the best bound so far."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from congestion.kernels.routes import gather
+from congestion.model.allocation import (
+    OPTIMAL_GAP,
+    Allocation,
+    Optimum,
+    Proof,
+    Status,
+    TracePoint,
+    relative_gap,
+)
+from congestion.model.arrays import distinct_rows, frozen
+from congestion.model.game import Game
+from congestion.optimum.bound import Bound
+from congestion.optimum.clock import Clock
+from congestion.optimum.columns import Columns
+from congestion.optimum.rounding import Plan, plan_of
+
+
+class Bracket:
+    """Takes offers of allocations and bounds, and keeps the best of each.
+
+    The optimiser's classes are ``members``: those of the game that have players.
+    """
+
+    def __init__(self, game: Game, wanted: float, clock: Clock) -> None:
+        self.game, self.wanted, self.clock = game, max(wanted, OPTIMAL_GAP), clock
+        self.members = np.flatnonzero(game.classes.count)
+        self.weight = game.classes.weight[self.members]
+        self.best: Plan | Allocation | None = None
+        nothing = np.zeros(len(game.costs))
+        self.bound = Bound(0.0, nothing, np.zeros(len(self.members)), nothing)
+        self.proven = 0.0
+        self.trace: list[TracePoint] = []
+
+    @property
+    def cost(self) -> float:
+        """The best allocation's cost."""
+        return np.inf if self.best is None else self.best.cost
+
+    @property
+    def lower_bound(self) -> float:
+        """The better of the prices' bound and the integer program's."""
+        return min(max(self.bound.value, self.proven), self.cost)
+
+    @property
+    def gap(self) -> float:
+        """The relative gap, or 1 without an allocation."""
+        return 1.0 if self.best is None else relative_gap(self.cost, self.lower_bound)
+
+    @property
+    def met(self) -> bool:
+        """Whether the gap is as small as wanted."""
+        return self.best is not None and self.gap <= self.wanted
+
+    def offer(self, step: str, found: Plan | Allocation) -> None:
+        """Keep an allocation if it is the best."""
+        if found.cost < self.cost:
+            self.best, self.clock.armed = found, True
+            self._record(step)
+
+    def offer_prices(self, bound: Bound) -> None:
+        """Keep prices if their bound is the best."""
+        if bound.value > self.bound.value:
+            self.bound = bound
+            self._record("prices")
+
+    def offer_proof(self, bound: float) -> None:
+        """Keep the integer program's bound if it is the best."""
+        if min(bound, self.cost) > self.lower_bound:
+            self.proven = bound
+            self._record("integer_program")
+
+    def _record(self, step: str) -> None:
+        if self.best is not None:
+            self.trace.append(TracePoint(self.clock.spent, step, self.cost, self.lower_bound))
+            reached = math.log(max(self.gap, self.wanted))
+            self.clock.share = reached / math.log(self.wanted) if self.wanted < 1 else 1.0
+            self.clock.detail = f"gap {self.gap:.1e}"
+
+    def plan(self) -> Plan:
+        """The best allocation as columns."""
+        best = self.best
+        if isinstance(best, Allocation):
+            owner = np.searchsorted(self.members, self.game.player_class)
+            player, column = distinct_rows(owner, best.choice)
+            routes = gather([best.routes], best.choice[player].astype(np.int64))
+            columns = Columns(owner[player], routes, np.bincount(column).astype(float))
+            return plan_of(self.game.costs, self.weight, columns)
+        assert best is not None
+        return best
+
+    def _allocation(self) -> Allocation:
+        if isinstance(self.best, Allocation):
+            return self.best
+        columns = self.plan().columns
+        used = columns.only(columns.amount > 0)
+        choice = np.empty(self.game.players, np.int32)
+        in_classes = np.repeat(np.arange(len(used), dtype=np.int32), used.amount.astype(np.int64))
+        choice[np.argsort(self.game.player_class, kind="stable")] = in_classes
+        return Allocation(self.game, used.routes, frozen(choice))
+
+    def result(self, otherwise: Status) -> Optimum:
+        """The outcome, with the status ``otherwise`` if the gap is still too wide."""
+        found = self._allocation()
+        by_prices = min(self.bound.value, found.cost)
+        lower_bound = min(max(by_prices, self.proven), found.cost)
+        gap = relative_gap(found.cost, lower_bound)
+        status = "optimal" if gap <= OPTIMAL_GAP else "within_gap" if self.met else otherwise
+        proof: Proof = "integer_program" if lower_bound > by_prices else "prices"
+        seconds = self.clock.spent
+        trace = (*self.trace, TracePoint(seconds, "end", found.cost, lower_bound))
+        prices = frozen(self.bound.prices)
+        parts = found.game, found.routes, found.choice
+        result = Optimum(*parts, lower_bound, status, proof, prices, by_prices, trace, seconds)
+        result.__dict__.update(loads=found.loads, cost=found.cost)
+        return result

@@ -1,0 +1,74 @@
+"""Closes the gap with the integer program over all routes that could still matter."""
+
+from __future__ import annotations
+
+from contextlib import closing
+
+import numpy as np
+
+from congestion.optimum.bracket import Bracket
+from congestion.optimum.columns import Columns
+from congestion.optimum.oracle import Oracle
+from congestion.optimum.program import Program
+from congestion.optimum.rounding import plan_of
+from congestion.optimum.solver import Effort, solve
+
+_REFINEMENTS = 60
+
+
+def candidates(
+    bracket: Bracket, oracle: Oracle, most: int, narrowings: int
+) -> tuple[Columns, float] | None:
+    """The incumbent with all routes up to some reduced cost, and what any other route must cost.
+
+    That is infinite if no other route can be part of a better allocation. The reach narrows while
+    there are more than ``most`` routes beyond one for each class.
+    """
+    bound, columns = bracket.bound, bracket.plan().columns
+    reach, outside = max(bracket.cost - bound.value, 0.0), np.inf
+    for _ in range(narrowings + 1):
+        limit = bound.distance + reach / bracket.weight
+        listed = oracle.within(bound.prices, limit, len(limit) + most)
+        if listed is not None:
+            return columns.joined(listed, columns.amount > 0), outside
+        reach /= 4
+        outside = bound.value + reach
+    return None
+
+
+def close(
+    bracket: Bracket, columns: Columns, outside: float, unit: float, nodes: int, gap: float
+) -> bool:
+    """Solve the program on these columns to a relative ``gap``. Return whether that succeeded."""
+    costs, clock = bracket.game.costs, bracket.clock
+    plan = plan_of(costs, bracket.weight, columns.distinct(costs.varies, bracket.bound.prices))
+    bracket.offer("integer_program", plan)
+    if len(plan.columns) == len(bracket.members):
+        bracket.offer_proof(min(plan.cost, outside))
+        return True
+    program = Program(costs, bracket.weight, unit, bracket.bound, plan)
+    if not program.trustworthy:
+        return False
+    for _ in range(_REFINEMENTS):
+        clock.check()
+        model, zero = program.model()
+        aim = max(0.9 * gap, 1e-13) * bracket.cost
+        seconds = clock.left - min(0.1 * clock.left, 1.0)
+        complete, solution, proven = False, None, -np.inf
+        with closing(solve(model, Effort(seconds, nodes, aim / program.gap))) as reports:
+            for news in reports:
+                if news.solution is not None and (found := program.plan_for(news.solution)):
+                    bracket.offer("integer_program", found)
+                    solution = news.solution
+                bound = zero + program.gap * news.bound
+                # A bound above a known solution shows that the solver has gone astray.
+                if bound <= bracket.cost + 1e-4 * program.gap + 1e-13 * bracket.cost:
+                    bracket.offer_proof(min(bound, outside))
+                    complete, proven = complete or news.complete, max(proven, bound)
+                clock.check()
+        if not complete or solution is None:
+            return False
+        if bracket.cost - proven <= max(1.1 * aim, 2e-10 * bracket.cost):
+            return True
+        program.refine(solution)
+    return False

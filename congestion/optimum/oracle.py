@@ -1,0 +1,150 @@
+"""All that the optimiser asks of a game: cheapest routes, and all routes that come close."""
+
+from __future__ import annotations
+
+import os
+from abc import ABC, abstractmethod
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+from queue import SimpleQueue
+
+import numpy as np
+
+from congestion.kernels.hierarchy import build_graph, customise, new_metric
+from congestion.kernels.pool import contents, new_pool, with_room
+from congestion.kernels.pricing import ROUNDING, Questions, cheapest_paths, paths_within
+from congestion.kernels.routes import gather, route_costs
+from congestion.kernels.search import Searcher, new_searcher
+from congestion.kernels.traffic import Traffic, fixed_prices
+from congestion.model.arrays import Floats, Ints, spans
+from congestion.model.explicit import ExplicitGame
+from congestion.model.game import Game, NetworkGame
+from congestion.model.routes import Routes
+from congestion.optimum.clock import Clock
+from congestion.optimum.columns import Columns
+
+_BATCH = 500
+_STEPS_PER_PATH = 2_000
+
+
+class Oracle(ABC):
+    """Answers for some of a game's classes, which it numbers from 0."""
+
+    @abstractmethod
+    def cheapest(self, prices: Floats, known: Floats, rows: slice) -> tuple[Floats, Columns]:
+        """The least cost of these classes, and a route of that cost where it is below ``known``."""
+
+    @abstractmethod
+    def within(self, prices: Floats, limit: Floats, most: int) -> Columns | None:
+        """Every route that costs its class at most ``limit``, or None if there are too many."""
+
+
+class ListOracle(Oracle):
+    """Looks through the strategies of an explicit game."""
+
+    def __init__(self, game: ExplicitGame, members: Ints) -> None:
+        first = game.entries.first
+        sizes = np.diff(first)[members]
+        routes = gather([game.strategies], spans(first[members], sizes))
+        owner = np.repeat(np.arange(len(members)), sizes)
+        self.all = Columns(owner, routes, np.zeros(len(owner)))
+
+    def cheapest(self, prices: Floats, known: Floats, rows: slice) -> tuple[Floats, Columns]:
+        low, high = np.searchsorted(self.all.owner, [rows.start, rows.stop])
+        routes = Routes(self.all.routes.start[low : high + 1], self.all.routes.items)
+        part = Columns(self.all.owner[low:high] - rows.start, routes, self.all.amount[low:high])
+        costs = route_costs(routes, prices)
+        least = part.least(costs)
+        keep = (costs == least[part.owner]) & (least < known)[part.owner]
+        tied = np.flatnonzero(keep)
+        keep[tied[np.diff(part.owner[tied], prepend=-1) == 0]] = False
+        return least, part.only(keep)
+
+    def within(self, prices: Floats, limit: Floats, most: int) -> Columns | None:
+        keep = route_costs(self.all.routes, prices) <= limit[self.all.owner] * (1 + ROUNDING)
+        return self.all.only(keep) if keep.sum() <= most else None
+
+
+class NetworkOracle(Oracle):
+    """Searches a network, on all cores. The answers do not depend on their number."""
+
+    def __init__(self, game: NetworkGame, members: Ints, clock: Clock) -> None:
+        self.graph = graph = build_graph(game.network.graph)
+        self.table, self.clock = game.costs.table, clock
+        entry = game.classes.entry[members]
+        self.source = graph.source[game.demand.origin[entry]]
+        self.target = graph.sink[game.demand.destination[entry]]
+        self.metric = new_metric(graph)
+        threads = min(cores(), len(entry) // _BATCH + 1)
+        self.searchers = [new_searcher(graph, self.metric) for _ in range(threads)]
+
+    def _prepare(self, prices: Floats, limit: Floats, rows: slice) -> tuple[Traffic, Questions]:
+        traffic = fixed_prices(self.table, prices)
+        customise(self.graph.arcs, self.graph.hierarchy, traffic.price, self.metric)
+        for searcher in self.searchers:
+            searcher.potentials.target[:] = -1
+        answers = np.empty(len(limit)), np.zeros(len(limit), np.int64)
+        return traffic, Questions(self.source[rows], self.target[rows], limit, *answers)
+
+    def cheapest(self, prices: Floats, known: Floats, rows: slice) -> tuple[Floats, Columns]:
+        traffic, asked = self._prepare(prices, known, rows)
+        idle: SimpleQueue[Searcher] = SimpleQueue()
+        for searcher in self.searchers:
+            idle.put(searcher)
+
+        def answer(batch: tuple[int, int]) -> Routes:
+            group, end = batch
+            searcher = idle.get()
+            try:
+                pool = new_pool(len(searcher.path))
+                while group < end:
+                    pool = with_room(pool, len(searcher.path))
+                    group = cheapest_paths(searcher, traffic, asked, pool, group, end)
+                return contents(pool)
+            finally:
+                idle.put(searcher)
+
+        parts = []
+        threads = ThreadPoolExecutor(len(self.searchers))
+        try:
+            for part in threads.map(answer, pairwise([*range(0, len(known), _BATCH), len(known)])):
+                parts.append(part)
+                self.clock.check()
+        finally:
+            threads.shutdown(cancel_futures=True)
+        return asked.distance, _columns(asked, Routes.joined(parts))
+
+    def within(self, prices: Floats, limit: Floats, most: int) -> Columns | None:
+        traffic, asked = self._prepare(prices, limit * (1 + ROUNDING), slice(None))
+        searcher = self.searchers[0]
+        pool, steps, group = new_pool(len(searcher.path)), np.array([_STEPS_PER_PATH * most]), 0
+        while True:
+            group = paths_within(searcher, traffic.price, asked, pool, group, steps)
+            if steps[0] < 0 or pool.count[0] > most:
+                return None
+            if group == len(limit):
+                return _columns(asked, contents(pool))
+            if len(pool.start) > 4 * most + 8192:
+                return None
+            self.clock.check()
+            pool = with_room(pool, len(pool.items))
+
+
+def _columns(asked: Questions, routes: Routes) -> Columns:
+    owner = np.repeat(np.arange(len(asked.found)), asked.found)
+    return Columns(owner, routes, np.zeros(len(owner)))
+
+
+def cores() -> int:
+    """The cores that we may use. ``NUMBA_NUM_THREADS`` lowers their number."""
+    from numba import config
+
+    return max(min(int(config.NUMBA_NUM_THREADS), os.cpu_count() or 1), 1)
+
+
+def oracle_for(game: Game, members: Ints, clock: Clock) -> Oracle:
+    """The oracle for these classes of a game."""
+    if isinstance(game, ExplicitGame):
+        return ListOracle(game, members)
+    assert isinstance(game, NetworkGame)
+    return NetworkOracle(game, members, clock)

@@ -1,0 +1,149 @@
+"""Divisible players: path-based gradient projection, for the optimum and the equilibrium."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from congestion.kernels.balance import Gradients, balance, reprice
+from congestion.kernels.routes import route_costs, route_loads
+from congestion.model.arrays import Floats, dot
+from congestion.model.costs import Costs
+from congestion.optimum.clock import Clock
+from congestion.optimum.columns import Columns
+from congestion.optimum.oracle import Oracle
+
+_BLOCK = 3_000
+_MOST_BLOCKS = 24
+_PASSES = 10
+_FOLLOW_UPS = 4
+_STRETCH = 1.5
+"""Over-relaxation, which speeds up classes that push each other across the same bottleneck."""
+_ENOUGH = 0.004
+"""Passes end when the known routes hold only this share of the excess."""
+_NEGLIGIBLE = 0.02
+"""A class is left alone below this share of the mean excess."""
+_PATIENCE = 40
+_NEW_ROUTE = 1 - 4e-15
+"""A route counts as new if it costs less than this times the cheapest known one."""
+
+
+class Survey(NamedTuple):
+    """The loads, their prices, and each class's least cost under those over all routes.
+
+    ``least`` is what all would pay on their cheapest routes, and ``excess`` what they pay above it.
+    """
+
+    loads: Floats
+    prices: Floats
+    distance: Floats
+    least: float
+    excess: float
+
+
+class _Block:
+    """Consecutive classes that look for routes together. ``columns`` number them from 0."""
+
+    def __init__(self, rows: slice, columns: Columns) -> None:
+        self.rows, self.columns = rows, columns
+
+    def look(self, oracle: Oracle, prices: Floats) -> tuple[Floats, float]:
+        """Drop unused routes and add the cheapest. Return the least costs, and the excess."""
+        columns = self.columns
+        costs = route_costs(columns.routes, prices)
+        known = columns.least(costs)
+        distance, new = oracle.cheapest(prices, known * _NEW_ROUTE, self.rows)
+        self.columns = columns.joined(new, (columns.amount > 0) | (costs == known[columns.owner]))
+        return distance, max(dot(columns.amount, costs - distance[columns.owner]), 0.0)
+
+    def prepare(self, resources: int) -> None:
+        """Get ready to balance the present routes."""
+        self.choices, self.options = self.columns.choices(resources)
+
+    def balance(self, state: Gradients, excess: float) -> float:
+        """One pass, and a few more over the classes far from balance. Return the excess met."""
+        todo, flow = np.arange(len(self.choices.first) - 1), self.columns.amount[self.options]
+        least = _NEGLIGIBLE * excess / max(len(todo), 1)
+        count, met = balance(state, self.choices, flow, todo, least, _STRETCH)
+        for _ in range(_FOLLOW_UPS):
+            count, _ = balance(state, self.choices, flow, todo[:count], least, _STRETCH)
+        self.columns.amount[self.options] = flow
+        return met
+
+
+class Relaxation:
+    """Lowers ``Σ x·c(x)`` if ``social``, else Beckmann's objective.
+
+    ``demand`` is each class's total weight, and columns carry weight. Blocks of classes take
+    turns, so that each looks for routes under prices that include the moves of the others.
+    """
+
+    def __init__(
+        self, costs: Costs, oracle: Oracle, demand: Floats, social: bool, clock: Clock
+    ) -> None:
+        self.costs, self.oracle, self.demand, self.clock = costs, oracle, demand, clock
+        self.state = Gradients(costs.table, *np.zeros((3, len(costs))), social)
+        self.blocks: list[_Block] = []
+        self.lowest, self.idle, self.step_seconds = np.inf, 0, 0.0
+        count = min(len(demand) // _BLOCK + 1, _MOST_BLOCKS)
+        for low, high in pairwise(len(demand) * at // count for at in range(count + 1)):
+            reprice(self.state)
+            rows = slice(low, high)
+            _, first = oracle.cheapest(self.state.price, np.full(high - low, np.inf), rows)
+            self.blocks.append(_Block(rows, first.carrying(demand[rows].copy())))
+            self.state.load[:] += route_loads(first.routes, demand[rows], len(costs))
+        self.excess, self.least, self.steps = np.inf, np.inf, 0
+
+    @property
+    def columns(self) -> Columns:
+        """All known routes, with the weight on them."""
+        return Columns.stacked([block.columns for block in self.blocks])
+
+    @property
+    def stalled(self) -> bool:
+        """Whether further steps are lost in rounding error."""
+        return self.idle > _PATIENCE or self.excess <= 1e-15 * self.least < np.inf
+
+    def _recount(self) -> None:
+        """Work the loads out afresh, which clears the rounding error of many shifts."""
+        parts = (block.columns for block in self.blocks)
+        self.state.load[:] = sum(route_loads(c.routes, c.amount, len(self.costs)) for c in parts)
+        reprice(self.state)
+
+    def survey(self) -> Survey:
+        """Measure all classes under the same prices."""
+        self._recount()
+        found = [block.look(self.oracle, self.state.price) for block in self.blocks]
+        distance = np.concatenate([distance for distance, _ in found])
+        self.least, self.excess = dot(self.demand, distance), sum(excess for _, excess in found)
+        state = self.state
+        return Survey(state.load.copy(), state.price.copy(), distance, self.least, self.excess)
+
+    def advance(self, excess: float) -> None:
+        """Step until the excess seems below this, or only the time for a survey is left."""
+        looked = True
+        while True:
+            started = self.clock.spent
+            self._step(looked)
+            self.steps += 1
+            self.step_seconds, looked = self.clock.spent - started, False
+            if self.excess <= excess or self.stalled or self.clock.left < 2 * self.step_seconds:
+                return
+
+    def _step(self, looked: bool) -> None:
+        """Look for new routes, unless a survey just has, and balance in many cheap passes."""
+        share, found = self.excess / len(self.blocks), 0.0
+        for block in self.blocks:
+            found += share if looked else block.look(self.oracle, self.state.price)[1]
+            block.prepare(len(self.costs))
+            block.balance(self.state, share)
+        self.excess = found
+        self.idle = 0 if found < 0.99 * self.lowest else self.idle + 1
+        self.lowest = self.lowest if self.idle else found
+        for _ in range(_PASSES):
+            self.clock.check()
+            met = sum(block.balance(self.state, found / len(self.blocks)) for block in self.blocks)
+            if met <= _ENOUGH * found:
+                break

@@ -1,0 +1,86 @@
+"""Whole players: rounds a fractional solution, and improves it by moving single players."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from congestion.kernels.moves import Placement, move_players, round_groups
+from congestion.kernels.routes import route_loads
+from congestion.model.arrays import Floats
+from congestion.model.costs import Costs
+from congestion.optimum.clock import Clock
+from congestion.optimum.columns import Columns
+
+_COOLING = 30
+_QUIET_SWEEPS = 4
+_MOST_SWEEPS = 60
+
+
+class Plan(NamedTuple):
+    """An allocation as the number of players on each column."""
+
+    columns: Columns
+    loads: Floats
+    cost: float
+
+
+def plan_of(costs: Costs, weight: Floats, columns: Columns) -> Plan:
+    """Work out the loads and cost of whole players. ``weight`` is by class."""
+    loads = route_loads(columns.routes, columns.amount * weight[columns.owner], len(costs))
+    return Plan(columns, loads, costs.total(loads))
+
+
+class Mover:
+    """Moves players among the columns of their class. Amounts are numbers of players."""
+
+    def __init__(self, costs: Costs, weight: Floats, columns: Columns, seed: int) -> None:
+        self.costs, self.weight, self.columns = costs, weight, columns
+        self.choices, self.options = columns.choices(len(costs))
+        loads = plan_of(costs, weight, columns).loads
+        weights = weight[columns.owner[self.options[self.choices.first[:-1]]]]
+        players = columns.amount[self.options]
+        self.state = Placement(costs.table, loads, costs.totals(loads), players, weights)
+        self.random = np.array([seed], np.int64)
+
+    @property
+    def cost(self) -> float:
+        """The present cost, up to rounding error."""
+        return float(self.state.total.sum())
+
+    def round(self) -> None:
+        """Make all amounts whole, the heaviest players first."""
+        round_groups(self.state, self.choices, np.argsort(-self.state.weight, kind="stable"))
+
+    def descend(self, clock: Clock) -> None:
+        """Take moves that lower the cost, until they are rare or the time is up."""
+        quiet = 0
+        for _ in range(_MOST_SWEEPS):
+            moved = move_players(self.state, self.choices, 0.0, self.random)
+            quiet = 0 if moved > len(self.options) // 5000 else quiet + 1
+            if quiet == _QUIET_SWEEPS or clock.left <= 0:
+                return
+
+    def anneal(self, loss: float, sweeps: int, clock: Clock) -> None:
+        """Also take some moves that raise the cost, ever fewer, to leave a local minimum.
+
+        ``loss`` is what rounding has cost. Its share for each resource sets the first heat.
+        """
+        touched = np.count_nonzero(np.bincount(self.choices.items[: self.choices.start[-1]]))
+        first = 2 * loss / max(touched, 1)
+        done, started, left = 0.0, clock.spent, max(0.9 * clock.left, 1e-9)
+        for sweep in range(sweeps):
+            move_players(self.state, self.choices, first / _COOLING**done, self.random)
+            timed = (clock.spent - started) / left
+            done = max(sweep / sweeps, timed if timed > 0.25 else 0.0)
+            if done >= 1:
+                break
+            clock.report()
+        self.descend(clock)
+
+    def plan(self) -> Plan:
+        """The present allocation."""
+        amount = self.columns.amount.copy()
+        amount[self.options] = self.state.players
+        return plan_of(self.costs, self.weight, self.columns.carrying(np.rint(amount)))

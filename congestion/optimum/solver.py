@@ -1,0 +1,186 @@
+"""Solves an integer program with PuLP and HiGHS.
+
+Neither can be stopped at once, so a large program runs in a process of its own. That process
+runs this module, and sends each better solution and bound as it finds them.
+"""
+
+from __future__ import annotations
+
+import os
+import pickle
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import pairwise
+from queue import Empty, SimpleQueue
+from typing import IO, Any, NamedTuple
+
+import numpy as np
+
+from congestion.model.arrays import Floats, Ints
+
+_INLINE_ENTRIES = 6_000
+
+
+class Model(NamedTuple):
+    """Minimise ``cost·x`` with ``0 ≤ x ≤ upper`` and ``A·x = right``; the first are ``integers``.
+
+    Row ``i`` of A has ``factor`` at ``column`` from ``first[i]`` to ``first[i + 1]``.
+    ``start`` is a feasible solution.
+    """
+
+    cost: Floats
+    upper: Floats
+    integers: int
+    start: Floats
+    first: Ints
+    column: Ints
+    factor: Floats
+    right: Floats
+    tolerance: float
+
+
+class Effort(NamedTuple):
+    """When to stop: after these seconds or nodes, or with the bound this near to a solution."""
+
+    seconds: float
+    nodes: int
+    gap: float
+
+
+class News(NamedTuple):
+    """A bound on the objective, perhaps a solution's integers, and whether the search is complete."""
+
+    bound: float = -np.inf
+    solution: Floats | None = None
+    complete: bool = False
+
+
+def solve(model: Model, effort: Effort) -> Iterator[News]:
+    """Yield what the solver finds, and an empty report a few times a second while it works."""
+    if len(model.factor) <= _INLINE_ENTRIES and effort.nodes <= 1000:
+        yield _solve(model, effort, lambda _: None)
+        return
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    pipes: dict[str, Any] = dict.fromkeys(("stdin", "stdout"), subprocess.PIPE)
+    command = [sys.executable, "-P", "-m", __name__]
+    with subprocess.Popen(command, env=environment, stderr=subprocess.DEVNULL, **pipes) as child:
+        inbox: SimpleQueue[News | None] = SimpleQueue()
+        relay = threading.Thread(target=_relay, args=(child, model, effort, inbox), daemon=True)
+        relay.start()
+        try:
+            while True:
+                try:
+                    news = inbox.get(timeout=0.1)
+                except Empty:
+                    news = News()
+                if news is None:
+                    return
+                yield news
+        finally:
+            child.kill()
+            relay.join()
+
+
+def _relay(child: Any, model: Model, effort: Effort, inbox: SimpleQueue[News | None]) -> None:
+    """Both ends of these pipes are ours, so no pickle comes from outside."""
+    with suppress(OSError, EOFError, pickle.UnpicklingError):
+        _send(child.stdin, (tuple(model), tuple(effort)))
+        while True:
+            inbox.put(News(*pickle.load(child.stdout)))
+    with suppress(OSError):
+        child.stdin.close()
+    inbox.put(None)
+
+
+def _send(pipe: IO[bytes], content: object) -> None:
+    pickle.dump(content, pipe)
+    pipe.flush()
+
+
+def _build(model: Model) -> tuple[Any, list[Any]]:
+    import pulp
+
+    problem = pulp.LpProblem("system_optimum", pulp.LpMinimize)
+    variables = [
+        problem.add_variable(f"x{at:09}", 0, upper, "Integer" if at < model.integers else "Continuous")
+        for at, upper in enumerate(model.upper.tolist())
+    ]
+    factor, column = model.factor.tolist(), model.column.tolist()
+    problem += pulp.lpSum(c * x for c, x in zip(model.cost.tolist(), variables, strict=True))
+    for (low, high), right in zip(pairwise(model.first.tolist()), model.right.tolist(), strict=True):
+        problem += pulp.lpSum(factor[at] * variables[column[at]] for at in range(low, high)) == right
+    return problem, variables
+
+
+def _solve(model: Model, effort: Effort, tell: Callable[[News], None]) -> News:
+    """PuLP's releases differ in what they report, so all results are read from HiGHS itself."""
+    import highspy
+    import pulp
+
+    deadline = time.perf_counter() + effort.seconds
+    problem, variables = _build(model)
+    final = News()
+
+    class Solver(pulp.HiGHS):  # type: ignore[misc]
+        def callSolver(self, lp: Any) -> None:
+            nonlocal final
+            highs = lp.solverModel
+            at = np.array([x.index if hasattr(x, "index") else x.id for x in variables])
+            options = {
+                "time_limit": max(deadline - time.perf_counter(), 0.0),
+                "mip_max_nodes": effort.nodes,
+                "mip_rel_gap": 0.0,
+                "mip_abs_gap": effort.gap,
+                "mip_feasibility_tolerance": model.tolerance,
+                "small_matrix_value": 1e-12,
+            }
+            for name, value in options.items():
+                highs.setOptionValue(name, value)
+            highs.setSolution(len(at), at.astype(np.int32), model.start)
+
+            def whole(values: Any) -> Floats:
+                return np.rint(np.asarray(values)[at[: model.integers]])
+
+            highs.cbMipImprovingSolution.subscribe(
+                lambda event: tell(News(solution=whole(event.data_out.mip_solution)))
+            )
+            highs.run()
+            status, known = highs.getModelStatus(), highspy.HighsModelStatus
+            if status in (known.kOptimal, known.kTimeLimit, known.kSolutionLimit):
+                solution = highs.getSolution()
+                found = whole(solution.col_value) if solution.value_valid else None
+                final = News(highs.getInfo().mip_dual_bound, found, status == known.kOptimal)
+            raise _Solved
+
+    with suppress(_Solved):
+        problem.solve(Solver(msg=False))
+    return final
+
+
+class _Solved(Exception):
+    """Leaves PuLP before it reads the results, which fails on statuses that it does not know."""
+
+
+def _serve() -> None:
+    """Answer the parent, and end with it."""
+    pipe = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    model, effort = pickle.load(sys.stdin.buffer)
+
+    def outlive_nobody() -> None:
+        os.read(0, 1)
+        os._exit(0)
+
+    def tell(news: News) -> None:
+        _send(pipe, tuple(news))
+
+    threading.Thread(target=outlive_nobody, daemon=True).start()
+    tell(_solve(Model(*model), Effort(*effort), tell))
+
+
+if __name__ == "__main__":
+    _serve()

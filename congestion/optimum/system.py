@@ -1,0 +1,172 @@
+"""The system optimum: relax, round, bound, close."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from congestion.model.allocation import Allocation, Optimum, Status
+from congestion.model.arrays import common_unit, frozen
+from congestion.model.errors import InputError
+from congestion.model.explicit import ExplicitGame
+from congestion.model.game import Game
+from congestion.model.progress import Progress, silent
+from congestion.optimum.bound import price_bound
+from congestion.optimum.bracket import Bracket
+from congestion.optimum.clock import Clock, OutOfTimeError, check_gap
+from congestion.optimum.closing import candidates, close
+from congestion.optimum.columns import Columns
+from congestion.optimum.oracle import oracle_for
+from congestion.optimum.relaxation import Relaxation
+from congestion.optimum.rounding import Mover
+
+_SWEEPS = 200
+_SMALL_CLASSES = 2_000
+_SMALL_ROUTES = 500
+_ROUTES = 4_000
+_ROUNDS = 12
+
+
+def system_optimum(
+    game: Game,
+    *,
+    gap: float = 1e-6,
+    time_limit: float = 60.0,
+    start: Allocation | None = None,
+    progress: Progress = silent,
+) -> Optimum:
+    """Find whole players on real routes of least total cost, with a bound over all routes.
+
+    The time limit, or Ctrl-C, returns the best so far with its true status. Without ``start``, one
+    first allocation is found however long that takes.
+
+    Args:
+        game: The game.
+        gap: Stop once ``(cost − lower_bound) / cost`` is at most this. 0 asks for a proof.
+        time_limit: Seconds, not counting compilation.
+        start: An allocation of this game that the result will not be worse than.
+        progress: Called with a step's name, the share done and a detail.
+    """
+    check_gap(gap)
+    game.require_players()
+    if start is not None and start.game is not game:
+        raise InputError("start is an allocation of another game. Give one of this game.")
+    bracket = Bracket(game, gap, Clock("optimum", time_limit, progress))
+    for known in (start, _hinted(game)):
+        if known is not None:
+            bracket.offer("start", known)
+    status: Status = "time_limit"
+    try:
+        bracket.clock.check()
+        _Search(bracket).run()
+    except OutOfTimeError:
+        pass
+    except KeyboardInterrupt:
+        if bracket.best is None:
+            raise
+        status = "interrupted"
+    return bracket.result(status)
+
+
+def _hinted(game: Game) -> Allocation | None:
+    if not isinstance(game, ExplicitGame) or game.hint is None:
+        return None
+    choice = (game.entries.first[:-1] + game.hint)[game.player_class]
+    return Allocation(game, game.strategies, frozen(choice))
+
+
+class _Search:
+    """Spends the time on whichever part of the gap is the larger: the relaxation's or rounding's."""
+
+    def __init__(self, bracket: Bracket) -> None:
+        self.bracket, self.clock, self.costs = bracket, bracket.clock, bracket.game.costs
+        self.unit = common_unit(bracket.weight)
+        self.oracle = oracle_for(bracket.game, bracket.members, self.clock)
+        demand = bracket.game.classes.count[bracket.members] * bracket.weight
+        self.relaxation = Relaxation(self.costs, self.oracle, demand, True, self.clock)
+        self.relaxed = self.rounded = np.inf
+        self.offered_routes = 0
+
+    def run(self) -> None:
+        bracket = self.bracket
+        if bracket.best is None:
+            self._round()
+        self._survey()
+        small = len(bracket.members) <= _SMALL_CLASSES
+        self._relax(1e-13 if small else 0.0)
+        if small and bracket.gap > 1e-13:
+            if listed := candidates(bracket, self.oracle, _SMALL_ROUTES, 0):
+                close(bracket, *listed, self.unit, nodes=200, gap=0.0)
+        for effort in range(_ROUNDS):
+            if bracket.met:
+                return
+            self._anneal(effort)
+            self._relax(0.0, 0.01 / 4**effort)
+            if not bracket.met:
+                self._close(effort)
+
+    def _survey(self) -> None:
+        survey = self.relaxation.survey()
+        self.relaxed = self.costs.total(survey.loads)
+        self.bracket.offer_prices(price_bound(self.costs, survey, self.unit))
+
+    def _fractional(self) -> Columns:
+        columns = self.relaxation.columns
+        return columns.carrying(columns.amount / self.bracket.weight[columns.owner])
+
+    def _round(self) -> None:
+        mover = Mover(self.costs, self.bracket.weight, self._fractional(), 0)
+        mover.round()
+        if mover.cost - self.relaxed > self.relaxation.excess / 100:
+            mover.descend(self.clock)
+        self.bracket.offer("rounding", mover.plan())
+
+    def _relax(self, exact: float, share: float = 0.1) -> None:
+        """Relax and round until the excess is ``share`` of the gap, or the gap is met.
+
+        A small game goes on to the relative excess ``exact``, since good prices shorten its proof.
+        """
+        bracket, relaxation = self.bracket, self.relaxation
+
+        def done() -> bool:
+            if relaxation.stalled or (exact and relaxation.excess <= exact * self.relaxed):
+                return True
+            minor = relaxation.excess <= share * (bracket.cost - bracket.bound.value)
+            return (bracket.met or minor) and (not exact or relaxation.steps > 200)
+
+        while True:
+            if relaxation.excess < self.rounded:
+                self.rounded = relaxation.excess
+                self._round()
+            if done():
+                return
+            if self.clock.left < relaxation.step_seconds:
+                raise OutOfTimeError
+            aim = max(relaxation.excess / 8, min(relaxation.excess, bracket.wanted * self.relaxed) / 2)
+            try:
+                relaxation.advance(relaxation.excess / 100 if exact else aim)
+                self._survey()
+            except (OutOfTimeError, KeyboardInterrupt):
+                self.clock.limit = 0.0
+                self._round()
+                raise
+
+    def _anneal(self, effort: int) -> None:
+        """Search on the incumbent's routes, the relaxation's, and the cheapest at whole loads."""
+        bracket = self.bracket
+        plan, known = bracket.plan(), self.relaxation.columns
+        everyone = slice(0, len(bracket.members))
+        prices = self.costs.marginal(plan.loads)
+        _, cheapest = self.oracle.cheapest(prices, np.full(everyone.stop, np.inf), everyone)
+        others = known.carrying(np.zeros(len(known))).joined(cheapest)
+        columns = plan.columns.joined(others, plan.columns.amount > 0)
+        mover = Mover(self.costs, bracket.weight, columns.distinct(self.costs.varies, prices), effort)
+        try:
+            loss = bracket.cost - bracket.bound.value
+            mover.anneal(loss, _SWEEPS * 3**effort, self.clock)
+        finally:
+            bracket.offer("annealing", mover.plan())
+
+    def _close(self, effort: int) -> None:
+        bracket = self.bracket
+        if listed := candidates(bracket, self.oracle, _ROUTES * 2**effort, 2):
+            close(bracket, *listed, self.unit, 1000 * 8**min(effort, 6), bracket.wanted)
