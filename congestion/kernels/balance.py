@@ -9,6 +9,7 @@ import numpy as np
 from congestion.kernels.choices import Choices, difference, option
 from congestion.kernels.costs import gradient
 from congestion.kernels.jit import kernel, step
+from congestion.kernels.routes import price_of
 from congestion.model.arrays import Floats, Ints
 
 
@@ -75,9 +76,7 @@ def balance(
         low, high = choices.first[group], choices.first[group + 1]
         best, cheapest, carried, excess = low, np.inf, 0.0, 0.0
         for number in range(low, high):
-            cost = 0.0
-            for resource in option(choices, number):
-                cost += state.price[resource]
+            cost = price_of(option(choices, number), state.price)
             if cost < cheapest:
                 excess += carried * (cheapest - cost) if carried else 0.0
                 best, cheapest = number, cost

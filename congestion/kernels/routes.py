@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from congestion.kernels.jit import kernel
+from congestion.kernels.jit import kernel, step
 from congestion.model.arrays import Floats, Ints, offsets
 from congestion.model.routes import Routes
 
@@ -15,7 +15,7 @@ def _copy(start: Ints, items: Ints, picks: Ints, at: Ints, out: Ints) -> None:
         source = items[start[picks[row]] : start[picks[row] + 1]]
         target = out[at[row] :]
         for item in range(len(source)):
-            target[item] = source[item]
+            target[np.uint64(item)] = source[np.uint64(item)]
 
 
 def gather(parts: list[Routes], picks: Ints) -> Routes:
@@ -30,13 +30,25 @@ def gather(parts: list[Routes], picks: Ints) -> Routes:
     return Routes(start, items)
 
 
+@step
+def price_of(route: Ints, prices: Floats) -> float:
+    """The sum of prices along a route, in four strands that the processor can overlap."""
+    a = b = c = d = 0.0
+    whole = len(route) & ~3
+    for at in range(0, whole, 4):
+        a += prices[route[np.uint64(at)]]
+        b += prices[route[np.uint64(at + 1)]]
+        c += prices[route[np.uint64(at + 2)]]
+        d += prices[route[np.uint64(at + 3)]]
+    for resource in route[whole:]:
+        a += prices[resource]
+    return (a + b) + (c + d)
+
+
 @kernel
 def _sum_along(start: Ints, items: Ints, prices: Floats, costs: Floats) -> None:
     for route in range(len(costs)):
-        total = 0.0
-        for resource in items[start[route] : start[route + 1]]:
-            total += prices[resource]
-        costs[route] = total
+        costs[route] = price_of(items[start[route] : start[route + 1]], prices)
 
 
 def route_costs(routes: Routes, prices: Floats) -> Floats:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -47,7 +48,7 @@ class _Block:
     """Consecutive classes that look for routes together. ``columns`` number them from 0."""
 
     def __init__(self, rows: slice, columns: Columns) -> None:
-        self.rows, self.columns = rows, columns
+        self.rows, self.columns, self.met = rows, columns, np.inf
 
     def look(self, oracle: Oracle, prices: Floats) -> tuple[Floats, float]:
         """Drop unused routes and add the cheapest. Return the least costs, and the excess."""
@@ -66,11 +67,11 @@ class _Block:
         """One pass, and a few more over the classes far from balance. Return the excess met."""
         todo, flow = np.arange(len(self.choices.first) - 1), self.columns.amount[self.options]
         least = _NEGLIGIBLE * excess / max(len(todo), 1)
-        count, met = balance(state, self.choices, flow, todo, least, _STRETCH)
+        count, self.met = balance(state, self.choices, flow, todo, least, _STRETCH)
         for _ in range(_FOLLOW_UPS):
             count, _ = balance(state, self.choices, flow, todo[:count], least, _STRETCH)
         self.columns.amount[self.options] = flow
-        return met
+        return self.met
 
 
 class Relaxation:
@@ -133,17 +134,28 @@ class Relaxation:
                 return
 
     def _step(self, looked: bool) -> None:
-        """Look for new routes, unless a survey just has, and balance in many cheap passes."""
-        share, found = self.excess / len(self.blocks), 0.0
-        for block in self.blocks:
-            found += share if looked else block.look(self.oracle, self.state.price)[1]
-            block.prepare(len(self.costs))
-            block.balance(self.state, share)
+        """Look for new routes, unless a survey just has, and balance in many cheap passes.
+
+        While one block looks under a copy of the prices, a second thread balances others.
+        """
+        blocks, found = self.blocks, 0.0
+        share, beside = self.excess / len(blocks), 0 if looked else min(_PASSES, len(blocks) - 1)
+        with ThreadPoolExecutor(1) as thread:
+            for at, block in enumerate(blocks):
+                prices = self.state.price.copy()
+                others = [blocks[at - 1 - n * (len(blocks) - 1) // beside] for n in range(beside)]
+                passes = thread.submit(self._pass, [b for b in others if b.met > _ENOUGH * share], share)
+                found += share if looked else block.look(self.oracle, prices)[1]
+                block.prepare(len(self.costs))
+                passes.result()
+                block.balance(self.state, share)
         self.excess = found
         self.idle = 0 if found < 0.99 * self.lowest else self.idle + 1
         self.lowest = self.lowest if self.idle else found
-        for _ in range(_PASSES):
+        for _ in range(_PASSES + 1 - beside):
             self.clock.check()
-            met = sum(block.balance(self.state, found / len(self.blocks)) for block in self.blocks)
-            if met <= _ENOUGH * found:
+            if self._pass(blocks, found / len(blocks)) <= _ENOUGH * found:
                 break
+
+    def _pass(self, blocks: list[_Block], share: float) -> float:
+        return sum(block.balance(self.state, share) for block in blocks)
