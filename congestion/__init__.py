@@ -1,0 +1,96 @@
+"""What does it cost a city when each arriving driver takes the route that is best for them?
+
+The names listed here are the public interface. Each is imported on first use, so that the command
+line starts at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from congestion.model.version import __version__
+
+_HOMES = {
+    "model.errors": "CongestionError InputError",
+    "model.network": "Network",
+    "model.game": "Game",
+    "model.allocation": "Allocation Dynamics Equilibrium Optimum Walk",
+    "io.gamefile": "explicit_game machine_game",
+    "io.convert": "convert",
+    "online.walk": "best_reply_walk",
+    "online.rounds": "best_reply_dynamics",
+    "online.router": "Router",
+    "optimum.system": "system_optimum",
+    "optimum.equilibrium": "user_equilibrium",
+    "theory.bounds": "bounds",
+    "theory.worstcase": "worst_case",
+    "study.load": "from_networkx load load_network",
+    "study.verify": "verify",
+    "study.selection": "select_link",
+    "study.scenarios": "what_if",
+    "study.orders": "bad_order order_spread",
+    "study.sweep": "sweep",
+    "plot.maps": "plot_difference plot_loads",
+    "plot.routes": "plot_pair plot_select_link",
+    "plot.charts": "plot_arrivals plot_gains plot_gap plot_order",
+    "plot.studies": "plot_sweep plot_what_if",
+    "plot.theory": "plot_bounds plot_xi",
+    "plot.animation": "animate",
+    "results": "Comparison compare open_run",
+}
+_HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
+__all__ = ["__version__", *sorted(_HOME_OF)]
+
+if TYPE_CHECKING:
+    from congestion.io.convert import convert as convert
+    from congestion.io.gamefile import explicit_game as explicit_game
+    from congestion.io.gamefile import machine_game as machine_game
+    from congestion.model.allocation import Allocation as Allocation
+    from congestion.model.allocation import Dynamics as Dynamics
+    from congestion.model.allocation import Equilibrium as Equilibrium
+    from congestion.model.allocation import Optimum as Optimum
+    from congestion.model.allocation import Walk as Walk
+    from congestion.model.errors import CongestionError as CongestionError
+    from congestion.model.errors import InputError as InputError
+    from congestion.model.game import Game as Game
+    from congestion.model.network import Network as Network
+    from congestion.online.rounds import best_reply_dynamics as best_reply_dynamics
+    from congestion.online.router import Router as Router
+    from congestion.online.walk import best_reply_walk as best_reply_walk
+    from congestion.optimum.equilibrium import user_equilibrium as user_equilibrium
+    from congestion.optimum.system import system_optimum as system_optimum
+    from congestion.plot.animation import animate as animate
+    from congestion.plot.charts import plot_arrivals as plot_arrivals
+    from congestion.plot.charts import plot_gains as plot_gains
+    from congestion.plot.charts import plot_gap as plot_gap
+    from congestion.plot.charts import plot_order as plot_order
+    from congestion.plot.maps import plot_difference as plot_difference
+    from congestion.plot.maps import plot_loads as plot_loads
+    from congestion.plot.routes import plot_pair as plot_pair
+    from congestion.plot.routes import plot_select_link as plot_select_link
+    from congestion.plot.studies import plot_sweep as plot_sweep
+    from congestion.plot.studies import plot_what_if as plot_what_if
+    from congestion.plot.theory import plot_bounds as plot_bounds
+    from congestion.plot.theory import plot_xi as plot_xi
+    from congestion.results import Comparison as Comparison
+    from congestion.results import compare as compare
+    from congestion.results import open_run as open_run
+    from congestion.study.load import from_networkx as from_networkx
+    from congestion.study.load import load as load
+    from congestion.study.load import load_network as load_network
+    from congestion.study.orders import bad_order as bad_order
+    from congestion.study.orders import order_spread as order_spread
+    from congestion.study.scenarios import what_if as what_if
+    from congestion.study.selection import select_link as select_link
+    from congestion.study.sweep import sweep as sweep
+    from congestion.study.verify import verify as verify
+    from congestion.theory.bounds import bounds as bounds
+    from congestion.theory.worstcase import worst_case as worst_case
+else:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOME_OF:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_HOME_OF[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

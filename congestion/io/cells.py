@@ -6,7 +6,7 @@ import re
 from collections.abc import Hashable, Sequence
 
 _RISKY = re.compile(r"'*[=+\-@\s]|.*\s\Z", re.DOTALL)
-_NUMERIC = re.compile(r"-?\d+(\.\d+)?(;-?\d+)*", re.ASCII)
+_NUMERIC = re.compile(r"-?\d+(\.\d+)?(e[-+]\d+)?(;-?\d+)*", re.ASCII)
 _INTEGER = re.compile(r"0|-?[1-9]\d{0,17}", re.ASCII)
 
 

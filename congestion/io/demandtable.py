@@ -1,52 +1,160 @@
-"""Demand tables: a list of trips, or a matrix."""
+"""Demand tables: a list of trips between nodes or between points, or a matrix."""
 
 from __future__ import annotations
 
+from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
 from congestion.io.cells import unguard
 from congestion.io.files import Files
-from congestion.io.linktable import Columns, name_array
-from congestion.io.table import Table, has_columns, read_table
+from congestion.io.linktable import Columns, X, Y, name_array, read_flags
+from congestion.io.table import (
+    TITLE_ROWS,
+    Names,
+    Row,
+    Table,
+    column_key,
+    find_table,
+    has_columns,
+    readings,
+    table_under,
+)
 from congestion.model.arrays import Floats
 from congestion.model.demand import Trips
-from congestion.model.errors import InputError, first_few, quoted
+from congestion.model.errors import InputError, first_few
 from congestion.model.game import NetworkGame
+from congestion.model.network import Network, great_circle
 
 ORIGIN = (
     *("origin", "o", "from", "source", "orig", "o_zone_id", "orig_taz", "o_node_id"),
     *("origin_id", "origin_node", "origin_zone", "from_node", "from_zone", "init_node"),
+    *("from_node_id", "from_zone_id", "start"),
 )
 DESTINATION = (
     *("destination", "d", "to", "target", "dest", "d_zone_id", "dest_taz", "d_node_id"),
     *("destination_id", "destination_node", "destination_zone", "to_node", "to_zone", "term_node"),
+    *("to_node_id", "to_zone_id", "end"),
 )
 COUNT = ("count", "trips", "volume", "demand", "flow", "total", "vehicles", "players")
 WEIGHT = ("weight", "pce", "pcu")
-
-_is_list = has_columns(ORIGIN, DESTINATION)
-
-
-def read_demand_table(files: Files, path: Path) -> Trips:
-    """Read a list of trips."""
-    table = read_table(files, path, _is_list, "the columns 'origin' and 'destination'")
-    return Trips(table.ids(ORIGIN), table.ids(DESTINATION), *_sizes(table), table.place, str(path))
+_TOTALS = {"total", "totals", "sum", "grandtotal", "all"}
+_FAR = 1_000
+_TOO_FAR = 20_000
+"""Metres from the nearest junction at which a point draws a warning, and is refused."""
 
 
-def _sizes(table: Table) -> tuple[Floats, Floats]:
+def _axis(end: Names, axis: Names) -> Names:
+    return [name for a in (*end[:5], end[-1]) for b in axis for name in (f"{a}_{b}", f"{b}_{a}")]
+
+
+_POINTS = [_axis(end, axis) for end in (ORIGIN, DESTINATION) for axis in (X, Y)]
+_is_list, _has_points = has_columns(ORIGIN, DESTINATION), has_columns(*_POINTS)
+
+
+@dataclass(frozen=True)
+class PointTrips:
+    """Trips whose ends are coordinates: all origins, then all destinations."""
+
+    points: Floats
+    trips: Trips
+
+    def snapped(self, files: Files, network: Network) -> Trips:
+        """The trips between the nearest junctions."""
+        from scipy.spatial import KDTree
+
+        trips, junctions = self.trips, network.junctions()
+        junctions = junctions[network.located[junctions]]
+        if not len(junctions):
+            raise InputError(
+                f"{trips.source}: the trips have coordinates, and the network has no junctions "
+                "with any. Name nodes in the columns 'origin' and 'destination'."
+            )
+        points = np.clip(self.points, -1e15, 1e15)
+        apart, nearest = KDTree(network.planar(network.xy[junctions])).query(network.planar(points))
+        nodes, unit = junctions[nearest], "m" if network.geographic else "units of the coordinates"
+        if network.geographic:
+            apart = great_circle(points, network.xy[nodes])
+            if (far := np.flatnonzero((apart > _TOO_FAR) | (abs(points[:, 1]) > 90))).size:
+                raise InputError(
+                    f"{trips.place(sorted(far % len(trips.volume)))}: a point lies more than "
+                    f"{_TOO_FAR // 1000} km from the network. Give longitude and latitude in "
+                    "degrees, check that they are not swapped, or remove the row."
+                )
+        told = (
+            f"snapped to junctions: half by up to {np.median(apart):,.4g} {unit}, "
+            f"the farthest by {apart.max():,.5g}"
+        )
+        warning = network.geographic and bool(apart.max() > _FAR)
+        files.tell("snapped_points", len(nodes), "point", told, warning)
+        origin, destination = name_array(network.nodes)[nodes].reshape(2, -1).tolist()
+        return replace(trips, origin=origin, destination=destination)
+
+
+def read_demand_table(files: Files, path: Path) -> Trips | PointTrips:
+    """Read trips in whichever form the table has."""
+    if table := find_table(files, path, lambda cells: _is_list(cells) or _has_points(cells)):
+        return trips_of(table)
+    for delimiter, rows in readings(files, path):
+        if (trips := _matrix(files, path, list(rows), delimiter)) is not None:
+            return trips
+    raise InputError(
+        f"{path}: found no trips. Give rows under the header 'origin,destination', or "
+        "'origin_lon,origin_lat,destination_lon,destination_lat', or a square matrix with the "
+        "same nodes along its top and its side."
+    )
+
+
+def trips_of(table: Table) -> Trips | PointTrips:
+    """The trips of a list."""
+    if _is_list(table.header) or not _has_points(table.header):
+        return _trips(table, table.ids(ORIGIN), table.ids(DESTINATION))
+    points = np.column_stack([table.numbers(names) for names in _POINTS])
+    trips = _trips(table, [], [])
+    return PointTrips(np.vstack([points[:, :2], points[:, 2:]]), trips) if len(table) else trips
+
+
+def _trips(table: Table, origin: list[str], destination: list[str]) -> Trips:
     sizes = table.optional(COUNT, 1.0), table.optional(WEIGHT, 1.0)
+    synthetic = table.has(["synthetic"]) and bool(read_flags(table, ["synthetic"]).any())
     unused = table.unused()
     told = f"of {table.path.name} not used: {first_few(unused, len(unused))}"
     if not table.has(COUNT):
         told += ". With no column 'count', each row is one trip"
     table.files.tell("unused_demand_columns", len(unused), "column", told, not table.has(COUNT))
-    return sizes
+    by_node = "node" in table.keys[table.find(ORIGIN) or 0]
+    return Trips(origin, destination, *sizes, table.place, str(table.path), synthetic, by_node)
+
+
+def _matrix(files: Files, path: Path, rows: list[Row], delimiter: str) -> Trips | None:
+    """Rows are origins. An empty cell is no trip, and a last row or column of totals is skipped."""
+    if rows and column_key(rows[-1][1][0]) in _TOTALS:
+        rows = rows[:-1]
+    for at, (_, header) in enumerate(islice(rows, TITLE_ROWS)):
+        side = [unguard(cells[0]) for _, cells in rows[at + 1 :]]
+        top = [unguard(cell) for cell in header[1:] if cell.strip()]
+        if top and top[-1] not in side and column_key(top[-1]) in _TOTALS:
+            top.pop()
+        if len(top) > 1 and sorted(top) == sorted(side):
+            table = table_under(files, path, header, iter(rows[at + 1 :]), delimiter)
+            cells = np.array([table.numbers(1 + column, 0.0) for column in range(len(top))]).T
+            row, column = np.nonzero(cells)
+            return Trips(
+                name_array(table.ids(0))[row].tolist(),
+                name_array(top)[column].tolist(),
+                cells[row, column],
+                np.ones(len(row)),
+                lambda found: table.place(row[found].tolist()),  # noqa: B023
+                str(path),
+            )
+    return None
 
 
 def demand_columns(game: NetworkGame) -> Columns:
     """A game's demand as a table, before rounding."""
     names, demand = name_array(game.network.nodes), game.demand
     ends = {"origin": names[demand.origin], "destination": names[demand.destination]}
-    return ends | {"count": demand.volume, "weight": demand.weight}
+    label = {"synthetic": np.ones(len(demand.count), int)} if game.synthetic else {}
+    return ends | {"count": demand.volume, "weight": demand.weight} | label

@@ -16,8 +16,8 @@ from congestion.io.cells import node_names
 from congestion.io.files import Files, beside
 from congestion.io.table import Names, Table, has_columns, read_table
 from congestion.model import limits
-from congestion.model.arrays import Floats, Ints, offsets
-from congestion.model.costs import BPR_B, BPR_POWER, Costs
+from congestion.model.arrays import Floats, Ints
+from congestion.model.costs import BPR_B, BPR_POWER, Costs, Place
 from congestion.model.errors import InputError, first_few, quoted
 from congestion.model.network import Network, Shapes, looks_geographic
 
@@ -57,12 +57,31 @@ def companion(path: Path, role: str) -> Path | None:
 def read_link_table(files: Files, path: Path) -> Network:
     """Read a link table, and its nodes and turns if they stand beside it."""
     table = read_table(files, path, has_columns(FROM, TO), "the columns 'from' and 'to'")
+    network = network_of(table)
+    if node_path := companion(path, "nodes"):
+        network = _with_nodes(network, read_table(files, node_path, has_columns(NODE), "'node'"))
+    if turn_path := companion(path, "turns"):
+        turns = read_table(files, turn_path, has_columns(["links"]), "the column 'links'")
+        listed = checked_turns(network, link_numbers(turns, len(table)), turns.place)
+        network = replace(network, turns=listed)
+        files.tell("restrictions", len(listed), "forbidden turn", f"from {turn_path.name}")
+    network = replace(network, shapes=read_shapes(table, network))
+    unused = [name for name in table.unused() if name != "link"]
+    told = f"of {path.name} not used: {first_few(unused, len(unused))}"
+    files.tell("unused_columns", len(unused), "column", told)
+    return network
+
+
+def network_of(table: Table) -> Network:
+    """The links of a table, between nodes without coordinates."""
+    if not len(table):
+        raise InputError(f"{table.path}: there are no links. Check that the file is complete.")
     nodes, tail, head = number_nodes(table.ids(FROM), table.ids(TO))
     attributes: dict[str, NDArray[Any]] = {
         name: np.array(table.texts([name]), object) for name in TEXT_ATTRIBUTES if table.has([name])
     }
     attributes |= {name: table.lenient([name]) for name in NUMBER_ATTRIBUTES if table.has([name])}
-    network = Network(
+    return Network(
         nodes,
         tail,
         head,
@@ -70,18 +89,10 @@ def read_link_table(files: Files, path: Path) -> Network:
         through=np.ones(len(nodes), bool),
         xy=np.full((len(nodes), 2), np.nan),
         attributes=attributes,
-        name=path.name,
+        name=table.path.name,
+        credit=table.texts(["credit"])[0] if table.has(["credit"]) else "",
+        time_unit=table.texts(["time_unit"])[0] or None if table.has(["time_unit"]) else None,
     )
-    if node_path := companion(path, "nodes"):
-        network = _with_nodes(network, read_table(files, node_path, has_columns(NODE), "'node'"))
-    if turn_path := companion(path, "turns"):
-        turns = read_table(files, turn_path, has_columns(["links"]), "the column 'links'")
-        network = replace(network, turns=_turns(network, turns))
-    network = replace(network, shapes=read_shapes(table, network))
-    unused = [name for name in table.unused() if name != "link"]
-    told = f"of {path.name} not used: {first_few(unused, len(unused))}"
-    files.tell("unused_columns", len(unused), "column", told)
-    return network
 
 
 def number_nodes(tails: list[str], heads: list[str]) -> tuple[list[Hashable], Ints, Ints]:
@@ -141,16 +152,18 @@ def read_shapes(table: Table, network: Network) -> Shapes | None:
     if not table.has(["geometry"]) or not network.located.any():
         return None
     ends = np.stack([network.xy[network.tail], network.xy[network.head]], axis=1)
-    lines = []
-    for text, straight in zip(table.texts(["geometry"]), ends, strict=True):
-        try:
-            inner = text[text.index("(") + 1 : text.rindex(")")]
-            points = np.array([point.split()[:2] for point in inner.split(",")], float)
-        except ValueError:
-            points = straight
-        usable = points.shape[1] == 2 and len(points) > 1 and np.isfinite(points).all()
-        lines.append(points if usable else straight)
-    return Shapes(offsets(np.array([len(line) for line in lines])), np.vstack(lines))
+    return Shapes.of(list(map(line_points, table.texts(["geometry"]), ends)))
+
+
+def line_points(text: str, straight: Floats) -> Floats:
+    """The points of a line in WKT, or ``straight`` if the text is none."""
+    try:
+        inner = text[text.index("(") + 1 : text.rindex(")")].strip("() ")
+        points = np.array([point.split()[:2] for point in inner.split(",")], float)
+    except ValueError:
+        return straight
+    usable = points.shape[1] == 2 and len(points) > 1 and np.isfinite(points).all()
+    return points if usable else straight
 
 
 def read_flags(table: Table, names: Names) -> NDArray[np.bool_]:
@@ -194,12 +207,14 @@ def link_numbers(table: Table, links: int) -> list[list[int]]:
     return lists
 
 
-def _turns(network: Network, table: Table) -> tuple[tuple[int, ...], ...]:
-    turns = link_numbers(table, len(network.tail))
+def checked_turns(
+    network: Network, turns: list[list[int]], place: Place
+) -> tuple[tuple[int, ...], ...]:
+    """Refuse a forbidden sequence that nobody could drive."""
     for row, turn in enumerate(turns):
         if not turn or any(network.head[a] != network.tail[b] for a, b in pairwise(turn)):
             raise InputError(
-                f"{table.place([row])}: these links do not follow one another. "
+                f"{place([row])}: these links do not follow one another. "
                 "List them in driving order."
             )
     return tuple(map(tuple, turns))
@@ -228,6 +243,12 @@ def link_columns(network: Network) -> Columns:
     ends = {"from": names[network.tail], "to": names[network.head]}
     number = {"link": np.arange(1, len(network.tail) + 1)}
     return number | ends | cost_columns(network.costs) | dict(network.attributes)
+
+
+def label_columns(network: Network) -> Columns:
+    """The unit of time and the data's credit, as columns that travel with the links."""
+    labels = {"time_unit": network.time_unit, "credit": network.credit}
+    return {name: [text] * len(network.tail) for name, text in labels.items() if text}
 
 
 def geometry_column(network: Network) -> Columns:

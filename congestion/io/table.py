@@ -11,24 +11,25 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain, islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from congestion.io import numbers
-from congestion.io.cells import unguard
+from congestion.io.cells import guard, unguard
 from congestion.io.files import Files
 from congestion.model import limits
 from congestion.model.arrays import Floats
 from congestion.model.errors import InputError, first_few, quoted
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".xlsx")
+SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".xlsx", ".parquet")
 Names = Sequence[str]
 """A column's name, followed by its synonyms."""
 Row = tuple[int, list[str]]
 HeaderTest = Callable[[list[str]], bool]
 
 _DELIMITERS = ",;\t|"
-_TITLE_ROWS = 50
+TITLE_ROWS = 50
 _MISSING = {"", "na", "n/a", "#n/a", "null", "none", "nan", "-"}
 _PLAIN = re.compile(r"[-+0-9.eE\n]*")
 
@@ -192,21 +193,58 @@ class Table:
 
 def read_table(files: Files, path: Path, is_header: HeaderTest, expected: str) -> Table:
     """Read the table under the first row that passes ``is_header``."""
-    for delimiter, rows in _readings(files, path):
-        for _, cells in islice(rows, _TITLE_ROWS):
+    table = find_table(files, path, is_header)
+    if table is None:
+        raise InputError(f"{path}: found no header row. It needs {expected}.")
+    return table
+
+
+def find_table(files: Files, path: Path, is_header: HeaderTest) -> Table | None:
+    """The same, or None if no row near the top passes."""
+    for delimiter, rows in readings(files, path):
+        for _, cells in islice(rows, TITLE_ROWS):
             if is_header(cells):
-                return _table(files, path, cells, rows, delimiter)
-    raise InputError(f"{path}: found no header row. It needs {expected}.")
+                return table_under(files, path, cells, rows, delimiter)
+    return None
 
 
-def _readings(files: Files, path: Path) -> Iterator[tuple[str, Iterator[Row]]]:
+def table_of(files: Files, path: Path, frame: Any) -> Table:
+    """A DataFrame as a table, so that it meets the same checks. Its rows count as lines from 1."""
+
+    def text(value: Any) -> str:
+        whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e15
+        return str(int(value)) if whole else guard(str(value))
+
+    cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
+    rows = [[text(value) for value in row] for row in cells]
+    return Table(files, path, list(map(str, frame.columns)), rows, [*range(1, len(rows) + 1)], "")
+
+
+def readings(files: Files, path: Path) -> Iterator[tuple[str, Iterator[Row]]]:
+    """The rows of each sheet, or of the text under each delimiter that it might use."""
     if path.suffix.lower() == ".xlsx":
         from congestion.io.xlsx import sheets
 
         yield from (("", rows) for rows in sheets(files, path))
+    elif path.suffix.lower() == ".parquet":
+        table = table_of(files, path, _parquet(files.admit(path)))
+        yield "", enumerate([table.header, *table.rows])
     else:
         text = files.text(path)
         yield from ((delimiter, _rows(path, text, delimiter)) for delimiter in _DELIMITERS)
+
+
+def _parquet(path: Path) -> Any:
+    try:
+        from pyarrow import ArrowException, parquet
+    except ImportError:
+        raise InputError(f"{path}: Parquet needs an extra. Run: pip install pyarrow") from None
+    try:
+        rows = parquet.read_metadata(path).num_rows
+        limits.check_limit(rows, limits.LINKS, f"{path}: rows", "Use a part of it.")
+        return parquet.read_table(path).to_pandas(ignore_metadata=True)
+    except (ArrowException, OSError) as error:
+        raise InputError(f"{path}: not a readable Parquet file ({error}). Save it again.") from None
 
 
 def _rows(path: Path, text: str, delimiter: str) -> Iterator[Row]:
@@ -227,9 +265,10 @@ def _rows(path: Path, text: str, delimiter: str) -> Iterator[Row]:
         line = reader.line_num + 1
 
 
-def _table(
+def table_under(
     files: Files, path: Path, header: list[str], body: Iterator[Row], delimiter: str
 ) -> Table:
+    """The table of the rows that follow a header."""
     names = [cell.strip() for cell in header]
     while not names[-1]:
         names.pop()

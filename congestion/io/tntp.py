@@ -40,7 +40,8 @@ class _Document:
         for number, line in enumerate(re.split(r"\r\n|\n|\r", text), 1):
             if tag := _TAG.match(line.strip()):
                 name = " ".join(tag[1].upper().split())
-                self.tags[name] = number, tag[2].partition("~")[0].strip()
+                value = tag[2] if name == "ORIGINAL HEADER" else tag[2].partition("~")[0]
+                self.tags[name] = number, value.strip()
                 if name == "END OF METADATA":
                     self.body.clear()
             elif (content := line.partition("~")[0]).strip():
@@ -156,10 +157,18 @@ def read_net(files: Files, path: Path) -> tuple[Network, dict[str, float]]:
         attributes={
             name: table.lenient([name]) for name in ("length", "toll") if table.has([name])
         },
+        credit=document.tags.get("CREDIT", (0, ""))[1],
         name=re.sub(r"[_-]?net$", "", path.stem, flags=re.IGNORECASE) or path.name,
+        time_unit=_time_unit(document),
     )
     factors = {"toll": document.number("TOLL FACTOR"), "length": document.number("DISTANCE FACTOR")}
     return _with_coordinates(files, path, network), {k: v for k, v in factors.items() if v}
+
+
+def _time_unit(document: _Document) -> str | None:
+    header = document.tags.get("ORIGINAL HEADER", (0, ""))[1]
+    stated = re.search(r"(?:time|fftt)\s*\((s|min|h)[a-z]*\)", header.lower())
+    return stated[1] if stated else None
 
 
 def _costs(table: Table) -> Costs:
@@ -233,4 +242,5 @@ def read_trips(files: Files, path: Path) -> Trips:
     with np.errstate(over="ignore"):
         document.check_total(files, "TOTAL OD FLOW", float(volume.sum()), "trips")
     destinations = [int(row[0]) for row in rows]
-    return Trips(origins, destinations, volume, np.ones(len(rows)), table.place, str(path))
+    weight, synthetic = np.ones(len(rows)), "SYNTHETIC DEMAND" in document.tags
+    return Trips(origins, destinations, volume, weight, table.place, str(path), synthetic)

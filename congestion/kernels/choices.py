@@ -28,7 +28,9 @@ class Choices(NamedTuple):
 
 def new_choices(routes: Routes, first: Ints, resources: int) -> Choices:
     """Take over ``routes``, and trim them in place."""
-    mark, changed, times = (np.zeros(resources + 1, kind) for kind in (np.int32, np.uint32, np.int32))
+    mark, changed, times = (
+        np.zeros(resources + 1, kind) for kind in (np.int32, np.uint32, np.int32)
+    )
     choices = Choices(first, routes.start, routes.items, mark, changed, times)
     _trim(choices, np.zeros(resources, np.int64))
     return choices

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from congestion.kernels.costs import arrival_cost
+from congestion.kernels.costs import arrival_cost, cost
 from congestion.kernels.jit import kernel, step
 from congestion.model.arrays import Floats, Ints
 
@@ -87,3 +87,13 @@ def add_load(traffic: Traffic, route: Ints, weight: float) -> None:
         traffic.price[resource] = arrival_cost(
             traffic.table, resource, load, traffic.weight, traffic.social
         )
+
+
+@kernel
+def shift_load(traffic: Traffic, route: Ints, weight: float) -> float:
+    """Add a weight to a route, and return what a unit of weight then pays on it."""
+    add_load(traffic, route, weight)
+    total = 0.0
+    for resource in route:
+        total += cost(traffic.table, resource, traffic.load[resource])
+    return total

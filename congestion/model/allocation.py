@@ -5,17 +5,18 @@ from __future__ import annotations
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
-from congestion.model.arrays import Floats, Ints, frozen, sums
+from congestion.model.arrays import Flags, Floats, Ints, frozen, sums
 from congestion.model.display import Rows, Tabular, number
-from congestion.model.errors import InputError
+from congestion.model.errors import InputError, counted
 from congestion.model.game import Game
 from congestion.model.routes import Routes
 
 Rule = Literal["personal", "social"]
 Status = Literal["optimal", "within_gap", "time_limit", "interrupted"]
 Proof = Literal["prices", "integer_program"]
+Ending = Literal["converged", "cycle", "round_limit"]
 
 OPTIMAL_GAP = 1e-9
 
@@ -72,14 +73,90 @@ class Allocation(Tabular):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Walk(Allocation):
-    """The outcome of a one-round walk. ``order`` lists the players as they arrived."""
+    """The outcome of a one-round walk.
+
+    ``order`` lists the players as they arrived. ``social`` marks those who took the social rule.
+    """
 
     order: Ints
-    rule: Rule
+    social: Flags
     seconds: float
+
+    @property
+    def social_share(self) -> float:
+        """The share of players who followed the social rule."""
+        return float(self.social.mean())
+
+    @property
+    def rule(self) -> str:
+        """``"personal"``, ``"social"`` or ``"mixed"``."""
+        return {0.0: "personal", 1.0: "social"}.get(self.social_share, "mixed")
 
     def _rows(self) -> Rows:
         return [*super()._rows(), ("rule", self.rule), ("seconds", f"{self.seconds:.3g}")]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Dynamics(Allocation):
+    """Where further rounds of best replies ended.
+
+    Attributes:
+        costs: The total cost at the start, and after each round.
+        moves: The number of players who moved in each round.
+        status: ``"converged"`` if nobody moved in the last round, ``"cycle"`` if it ended in an
+            earlier allocation, else ``"round_limit"``.
+    """
+
+    costs: tuple[float, ...]
+    moves: tuple[int, ...]
+    status: Ending
+    rule: Rule
+    seconds: float
+
+    @property
+    def outcome(self) -> str:
+        """The status in words."""
+        rest = "a Nash equilibrium" if self.rule == "personal" else "a local optimum"
+        words = {
+            "converged": f"converged to {rest}",
+            "cycle": "caught in a cycle: the moves repeat for ever",
+            "round_limit": "not yet converged",
+        }
+        return f"after {counted(len(self.moves), 'round')}, {words[self.status]}"
+
+    def _rows(self) -> Rows:
+        return [*super()._rows(), ("status", self.outcome)]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Equilibrium(Tabular):
+    """Divisible traffic in which no used route costs more than another, up to ``gap``.
+
+    ``objective`` is Beckmann's, and ``gap`` is total cost ÷ shortest-path cost − 1.
+    """
+
+    game: Game
+    loads: Floats
+    cost: float
+    objective: float
+    gap: float
+    status: Status
+    seconds: float
+
+    def summary(self) -> dict[str, Any]:
+        """The figures, as in ``equilibrium --json``."""
+        return {
+            key: getattr(self, key) for key in ("cost", "objective", "gap", "status", "seconds")
+        }
+
+    def _rows(self) -> Rows:
+        return [
+            *self.game._label(),
+            ("cost", number(self.cost)),
+            ("objective", number(self.objective)),
+            ("gap", f"{self.gap:.2g} ({self.status})"),
+            ("seconds", f"{self.seconds:.3g}"),
+        ]
 
 
 class TracePoint(NamedTuple):

@@ -16,7 +16,10 @@ from congestion.model.network import Network
 
 @dataclass(frozen=True, eq=False)
 class Trips:
-    """Rows of demand that have not met a network yet. ``place`` says where a row stands."""
+    """Rows of demand that have not met a network yet.
+
+    ``place`` says where a row stands, and ``by_node`` that the ends are stated to be no zones.
+    """
 
     origin: Sequence[Hashable]
     destination: Sequence[Hashable]
@@ -24,7 +27,8 @@ class Trips:
     weight: Floats
     place: Place
     source: str = "demand"
-    notes: tuple[Note, ...] = ()
+    synthetic: bool = False
+    by_node: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +92,7 @@ def place_trips(
     destination = np.fromiter(map(network.find, trips.destination), np.int64)
     with np.errstate(over="ignore"):
         volume = trips.volume * scale
-    notes = list(trips.notes)
+    notes: list[Note] = []
     keep = volume > 0
 
     def leave_out(rows: Flags, key: str, cause: str, names: list[str]) -> None:

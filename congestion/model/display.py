@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from html import escape
 
 Rows = list[tuple[str, str]]
@@ -16,6 +17,17 @@ def number(value: float) -> str:
     return f"{value:,.0f}" if 1e10 <= abs(value) < 1e15 else f"{value:,.10g}"
 
 
+def printable(text: str) -> str:
+    """Text without the control characters that a terminal would obey."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], text)
+
+
+def table_text(rows: Rows) -> str:
+    """Labels and values in two columns."""
+    width = max(len(label) for label, _ in rows)
+    return "\n".join(f"{label:<{width}}  {printable(value)}" for label, value in rows)
+
+
 class Tabular:
     """Shows itself as the table that ``_rows`` gives."""
 
@@ -23,9 +35,7 @@ class Tabular:
         raise NotImplementedError
 
     def __repr__(self) -> str:
-        rows = self._rows()
-        width = max(len(label) for label, _ in rows)
-        return "\n".join(f"{label:<{width}}  {value}" for label, value in rows)
+        return table_text(self._rows())
 
     def _repr_html_(self) -> str:
         cell = '<{0} style="text-align:left">{1}</{0}>'.format

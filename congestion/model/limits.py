@@ -4,7 +4,9 @@ from congestion.model.errors import InputError
 
 PLAYERS = 200_000_000
 LINKS = 20_000_000
+PAIRS = 50_000_000
 DEGREE = 200
+BOUND_DEGREE = 2_000
 TEXT_BYTES = 1 << 30
 EXTRACT_BYTES = 4 << 30
 JSON_DEPTH = 32

@@ -11,12 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from congestion.model import limits
-from congestion.model.arrays import Flags, Floats, Ints, frozen, offsets, spans
+from congestion.model.arrays import Flags, Floats, Ints, frozen, offsets, owners, spans
 from congestion.model.costs import Costs
 from congestion.model.errors import InputError, Note
 from congestion.model.searchgraph import SearchGraph, search_graph
 
 EARTH_RADIUS = 6_371_008.8
+_FAST_ROADS = ("motorway", "motorway_link", "trunk_link")
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +26,20 @@ class Shapes:
 
     start: Ints
     points: Floats
+
+    @classmethod
+    def of(cls, lines: Sequence[Floats]) -> Shapes:
+        """Pack one array of points for each link."""
+        return cls(offsets(np.array([len(line) for line in lines])), np.vstack(lines))
+
+    def from_points(self, origins: Floats) -> Shapes:
+        """These shapes, each turned so that it starts at the end nearer to its origin."""
+        first, last, link = self.start[:-1], self.start[1:] - 1, owners(self.start)
+        near, far = (np.hypot(*(self.points[end] - origins).T) for end in (first, last))
+        at = np.arange(len(self.points))
+        return Shapes(
+            self.start, self.points[np.where((far < near)[link], (first + last)[link] - at, at)]
+        )
 
     def take(self, links: Ints) -> Shapes:
         """The shapes of these links, in this order."""
@@ -98,6 +113,21 @@ class Network:
         """Which nodes have coordinates."""
         return ~np.isnan(self.xy[:, 0] + self.xy[:, 1])
 
+    def junctions(self) -> Ints:
+        """The nodes where trips may start: all reach each other, and none lies on a motorway."""
+        graph = self.graph
+        onward, inward = graph.tail[graph.core[graph.head]], graph.head[graph.core[graph.tail]]
+        usable = np.isin(graph.source, onward) & np.isin(graph.sink, inward) & self.through
+        fast = np.isin(self.attributes.get("highway", np.full(len(self.tail), "")), _FAST_ROADS)
+        local = usable.copy()
+        local[self.tail[fast]] = local[self.head[fast]] = False
+        return np.flatnonzero(local if local.sum() >= 2 else usable)
+
+    @property
+    def is_road(self) -> Flags:
+        """Which links are not the connectors of added zones."""
+        return self.attributes.get("connector", np.zeros(len(self.tail))) != 1
+
     def courses(self) -> Shapes:
         """The links' shapes, or straight lines where there are none."""
         return self.shapes or straight(self.xy, self.tail, self.head)
@@ -134,6 +164,35 @@ class Network:
             attributes={name: column[links] for name, column in self.attributes.items()},
             shapes=self.shapes and self.shapes.take(links),
         )
+
+
+def with_zones(
+    network: Network, names: Sequence[object], centres: Floats, zone: Ints, junction: Ints
+) -> Network:
+    """Add a node for each zone, with free links both ways between ``zone`` and ``junction``."""
+    prefix = "zone"
+    while any(network.find(f"{prefix} {name}") >= 0 for name in names):
+        prefix += "'"
+    node = len(network.nodes) + zone
+    tail, head = np.append(node, junction), np.append(junction, node)
+    xy = np.vstack([network.xy, centres])
+    attributes = {"connector": np.zeros(len(network.tail), np.int64), **network.attributes}
+    fill = {name: "" if column.dtype == object else 0 for name, column in attributes.items()}
+    fill["connector"] = 1
+    return replace(
+        network,
+        nodes=[*network.nodes, *(f"{prefix} {name}" for name in names)],
+        tail=np.append(network.tail, tail),
+        head=np.append(network.head, head),
+        costs=network.costs.with_free(len(tail)),
+        through=np.append(network.through, np.zeros(len(centres), bool)),
+        xy=xy,
+        attributes={
+            name: np.append(column, np.full(len(tail), fill[name], column.dtype))
+            for name, column in attributes.items()
+        },
+        shapes=network.shapes and network.shapes.followed_by(straight(xy, tail, head)),
+    )
 
 
 def straight(xy: Floats, tail: Ints, head: Ints) -> Shapes:

@@ -21,10 +21,12 @@ class Routes:
     items: Ints
 
     @classmethod
-    def of(cls, lists: Iterable[Sequence[int]]) -> Routes:
+    def of(cls, lists: Iterable[Sequence[int] | Ints]) -> Routes:
         """Pack Python lists."""
         lists = list(lists)
         start = offsets(np.fromiter(map(len, lists), np.int64, len(lists)))
+        if lists and isinstance(lists[0], np.ndarray):
+            return cls(start, np.concatenate(lists).astype(np.uint32, copy=False))
         return cls(start, np.fromiter(chain.from_iterable(lists), np.uint32, start[-1]))
 
     @classmethod

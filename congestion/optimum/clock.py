@@ -15,8 +15,7 @@ class Clock:
     """Counts seconds of work. ``check`` stops a step only once the clock is ``armed``."""
 
     def __init__(self, name: str, limit: float, progress: Progress) -> None:
-        if not limit >= 0:
-            raise InputError(f"the time limit is {limit}. Give a number of seconds, 0 or more.")
+        check_time_limit(limit)
         self.name, self.limit, self.progress = name, limit, progress
         self.started = working_time()
         self.armed = False
@@ -42,6 +41,12 @@ class Clock:
         self.report()
         if self.armed and self.left <= 0:
             raise OutOfTimeError
+
+
+def check_time_limit(limit: float) -> None:
+    """Refuse a time limit that is none."""
+    if not limit >= 0:
+        raise InputError(f"the time limit is {limit}. Give a number of seconds, 0 or more.")
 
 
 def check_gap(gap: float) -> None:

@@ -55,14 +55,14 @@ def close(
         aim = max(0.9 * gap, 1e-13) * bracket.cost
         seconds = clock.left - min(0.1 * clock.left, 1.0)
         complete, solution, proven = False, None, -np.inf
-        with closing(solve(model, Effort(seconds, nodes, aim / program.gap))) as reports:
+        with closing(solve(model, Effort(seconds, nodes, aim / program.scale))) as reports:
             for news in reports:
                 if news.solution is not None and (found := program.plan_for(news.solution)):
                     bracket.offer("integer_program", found)
                     solution = news.solution
-                bound = zero + program.gap * news.bound
+                bound = zero + program.scale * news.bound
                 # A bound above a known solution shows that the solver has gone astray.
-                if bound <= bracket.cost + 1e-4 * program.gap + 1e-13 * bracket.cost:
+                if bound <= bracket.cost + 1e-4 * program.scale + 1e-13 * bracket.cost:
                     bracket.offer_proof(min(bound, outside))
                     complete, proven = complete or news.complete, max(proven, bound)
                 clock.check()

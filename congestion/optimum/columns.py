@@ -37,7 +37,9 @@ class Columns:
 
     def only(self, keep: Flags) -> Columns:
         """Some of the columns."""
-        return Columns(self.owner[keep], gather([self.routes], np.flatnonzero(keep)), self.amount[keep])
+        return Columns(
+            self.owner[keep], gather([self.routes], np.flatnonzero(keep)), self.amount[keep]
+        )
 
     def joined(self, other: Columns, keep: Flags | None = None) -> Columns:
         """These columns, or those to ``keep``, and the other's."""

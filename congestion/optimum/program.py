@@ -26,7 +26,8 @@ class Program:
 
     Each resource's slack is modelled from below by lines: secants between neighbouring loads if
     these are multiples of ``unit``, else tangents. So the solver's bound is always a true one, and
-    ``refine`` makes the model exact wherever a solution lands.
+    ``refine`` makes the model exact wherever a solution lands. One unit of the objective costs
+    ``scale``, which puts the solver's tolerances far below the gap that counts as a proof.
     """
 
     def __init__(self, costs: Costs, weight: Floats, unit: float, bound: Bound, plan: Plan) -> None:
@@ -34,6 +35,7 @@ class Program:
 
         self.all_costs, self.weight, self.unit, self.plan = costs, weight, unit, plan
         self.gap = max(plan.cost - bound.value, 1e-12 * plan.cost)
+        self.scale = min(self.gap, 1e-4 * plan.cost)
         columns = plan.columns
         choices, self.options = columns.choices(len(costs))
         self.first, self.players = choices.first, columns.amount[self.options]
@@ -119,7 +121,9 @@ class Program:
         opens = np.diff(row, prepend=-1) > 0
         apart = np.diff(at, append=0.0)
         with np.errstate(divide="ignore", invalid="ignore"):
-            meet = (np.roll(slope, -1) * apart - np.diff(value, append=0.0)) / np.diff(slope, append=0.0)
+            meet = (np.roll(slope, -1) * apart - np.diff(value, append=0.0)) / np.diff(
+                slope, append=0.0
+            )
         end = at + np.minimum(np.maximum(np.nan_to_num(meet), self.unit), apart)
         end = np.where(np.roll(opens, -1), self.high[row], end)
         begin = np.where(opens, self.low[row], np.roll(end, 1))
@@ -133,7 +137,7 @@ class Program:
         matrix = bmat([[classes, None], [diags(1 / size) @ self.uses, increments]], "csr")
         filled = np.clip((self.loads[row] - begin) / size[row], 0.0, width)
         model = Model(
-            cost=np.append(self.reduced, slope * size[row]),
+            cost=np.append(self.reduced, slope * size[row]) * (self.gap / self.scale),
             upper=np.append(self.most, width),
             integers=len(self.options),
             start=np.append(self.players, filled),
@@ -148,7 +152,9 @@ class Program:
 
     def plan_for(self, players: Floats) -> Plan | None:
         """A solution as an allocation with its true cost, or None if it loses a player."""
-        if (players < 0).any() or (sums(owners(self.first), players, len(self.count)) != self.count).any():
+        if (players < 0).any() or (
+            sums(owners(self.first), players, len(self.count)) != self.count
+        ).any():
             return None
         amount = self.plan.columns.amount.copy()
         amount[self.options] = players

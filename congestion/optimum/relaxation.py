@@ -43,6 +43,11 @@ class Survey(NamedTuple):
     least: float
     excess: float
 
+    @property
+    def gap(self) -> float:
+        """The excess as a share of the least. Where that is 0, any excess counts as 1."""
+        return self.excess / self.least if self.least else float(self.excess > 0)
+
 
 class _Block:
     """Consecutive classes that look for routes together. ``columns`` number them from 0."""
@@ -144,7 +149,9 @@ class Relaxation:
             for at, block in enumerate(blocks):
                 prices = self.state.price.copy()
                 others = [blocks[at - 1 - n * (len(blocks) - 1) // beside] for n in range(beside)]
-                passes = thread.submit(self._pass, [b for b in others if b.met > _ENOUGH * share], share)
+                passes = thread.submit(
+                    self._pass, [b for b in others if b.met > _ENOUGH * share], share
+                )
                 found += share if looked else block.look(self.oracle, prices)[1]
                 block.prepare(len(self.costs))
                 passes.result()

@@ -106,13 +106,19 @@ def _build(model: Model) -> tuple[Any, list[Any]]:
 
     problem = pulp.LpProblem("system_optimum", pulp.LpMinimize)
     variables = [
-        problem.add_variable(f"x{at:09}", 0, upper, "Integer" if at < model.integers else "Continuous")
+        problem.add_variable(
+            f"x{at:09}", 0, upper, "Integer" if at < model.integers else "Continuous"
+        )
         for at, upper in enumerate(model.upper.tolist())
     ]
     factor, column = model.factor.tolist(), model.column.tolist()
     problem += pulp.lpSum(c * x for c, x in zip(model.cost.tolist(), variables, strict=True))
-    for (low, high), right in zip(pairwise(model.first.tolist()), model.right.tolist(), strict=True):
-        problem += pulp.lpSum(factor[at] * variables[column[at]] for at in range(low, high)) == right
+    for (low, high), right in zip(
+        pairwise(model.first.tolist()), model.right.tolist(), strict=True
+    ):
+        problem += (
+            pulp.lpSum(factor[at] * variables[column[at]] for at in range(low, high)) == right
+        )
     return problem, variables
 
 

@@ -141,7 +141,9 @@ class _Search:
                 return
             if self.clock.left < relaxation.step_seconds:
                 raise OutOfTimeError
-            aim = max(relaxation.excess / 8, min(relaxation.excess, bracket.wanted * self.relaxed) / 2)
+            aim = max(
+                relaxation.excess / 8, min(relaxation.excess, bracket.wanted * self.relaxed) / 2
+            )
             try:
                 relaxation.advance(relaxation.excess / 100 if exact else aim)
                 self._survey()
@@ -159,7 +161,9 @@ class _Search:
         _, cheapest = self.oracle.cheapest(prices, np.full(everyone.stop, np.inf), everyone)
         others = known.carrying(np.zeros(len(known))).joined(cheapest)
         columns = plan.columns.joined(others, plan.columns.amount > 0)
-        mover = Mover(self.costs, bracket.weight, columns.distinct(self.costs.varies, prices), effort)
+        mover = Mover(
+            self.costs, bracket.weight, columns.distinct(self.costs.varies, prices), effort
+        )
         try:
             loss = bracket.cost - bracket.bound.value
             mover.anneal(loss, _SWEEPS * 3**effort, self.clock)
@@ -169,4 +173,4 @@ class _Search:
     def _close(self, effort: int) -> None:
         bracket = self.bracket
         if listed := candidates(bracket, self.oracle, _ROUTES * 2**effort, 2):
-            close(bracket, *listed, self.unit, 1000 * 8**min(effort, 6), bracket.wanted)
+            close(bracket, *listed, self.unit, 1000 * 8 ** min(effort, 6), bracket.wanted)

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from congestion.model import limits
-from congestion.model.arrays import Floats, Ints, sums
+from congestion.model.arrays import Ints, sums
 from congestion.model.demand import Demand, check_scale
 from congestion.model.errors import InputError, Note, counted
 from congestion.model.game import NetworkGame
-from congestion.model.network import Network, straight
+from congestion.model.network import Network, with_zones
 from congestion.model.seeds import generator
+from congestion.online.walk import best_reply_walk
 
 DELAY_FACTOR = 1.4
 """Mean travel time over free-flow time in the walk, at which the default demand stops growing."""
@@ -54,7 +53,12 @@ class _Zones:
     def __init__(self, network: Network, seed: int, door_to_door: bool) -> None:
         from scipy.sparse.csgraph import dijkstra
 
-        self.junctions = _junctions(network)
+        self.junctions = network.junctions()
+        if len(self.junctions) < 2:
+            raise InputError(
+                f"{network.name}: there is no demand, and none can be made up, as no two nodes "
+                "reach each other both ways. Give trips with --demand."
+            )
         times = _free_flow_matrix(network)
         count = min(
             max(round(1.3 * len(self.junctions) ** 0.5), 2), _MOST_ZONES, len(self.junctions)
@@ -83,7 +87,10 @@ class _Zones:
         ranked = np.lexsort((lots, self.zone))
         zone = self.zone[ranked]
         picked = ranked[np.arange(len(zone)) - np.searchsorted(zone, zone) < _CONNECTORS]
-        return _with_zones(network, network.xy[centres], self.zone[picked], self.junctions[picked])
+        names = range(1, len(centres) + 1)
+        return with_zones(
+            network, names, network.xy[centres], self.zone[picked], self.junctions[picked]
+        )
 
     def draw(self, vehicles: int, seed: int, weight: float = 1.0) -> Demand:
         random = generator(seed, "trips")
@@ -102,25 +109,6 @@ class _Zones:
         return Demand(ends[0], ends[1], np.full(len(counts), weight), counts.astype(float), counts)
 
 
-def _junctions(network: Network) -> Ints:
-    """The nodes where trips may start: all reach each other, and none lies on a motorway."""
-    graph = network.graph
-    onward = graph.tail[graph.core[graph.head]]
-    inward = graph.head[graph.core[graph.tail]]
-    usable = np.isin(graph.source, onward) & np.isin(graph.sink, inward) & network.through
-    if usable.sum() < 2:
-        raise InputError(
-            f"{network.name}: there is no demand, and none can be made up, as no two nodes reach "
-            "each other both ways. Give trips with --demand."
-        )
-    if "highway" in network.attributes:
-        fast = np.isin(network.attributes["highway"], ("motorway", "motorway_link", "trunk_link"))
-        local = usable.copy()
-        local[network.tail[fast]] = local[network.head[fast]] = False
-        usable = local if local.sum() >= 2 else usable
-    return np.flatnonzero(usable)
-
-
 def _free_flow_matrix(network: Network) -> object:
     from scipy.sparse import csr_matrix
 
@@ -134,36 +122,8 @@ def _free_flow_matrix(network: Network) -> object:
     )
 
 
-def _with_zones(network: Network, centres: Floats, zone: Ints, junction: Ints) -> Network:
-    prefix = "zone"
-    while any(network.find(f"{prefix} {number + 1}") >= 0 for number in range(len(centres))):
-        prefix += "'"
-    node = len(network.nodes) + zone
-    tail, head = np.append(node, junction), np.append(junction, node)
-    xy = np.vstack([network.xy, centres])
-    attributes = {"connector": np.zeros(len(network.tail), np.int64), **network.attributes}
-    fill = {name: "" if column.dtype == object else 0 for name, column in attributes.items()}
-    fill["connector"] = 1
-    return replace(
-        network,
-        nodes=[*network.nodes, *(f"{prefix} {number + 1}" for number in range(len(centres)))],
-        tail=np.append(network.tail, tail),
-        head=np.append(network.head, head),
-        costs=network.costs.with_free(len(tail)),
-        through=np.append(network.through, np.zeros(len(centres), bool)),
-        xy=xy,
-        attributes={
-            name: np.append(column, np.full(len(tail), fill[name], column.dtype))
-            for name, column in attributes.items()
-        },
-        shapes=network.shapes and network.shapes.followed_by(straight(xy, tail, head)),
-    )
-
-
 def _rush_hour(zones: _Zones, seed: int) -> int:
     """Search for the demand at which a walk of a few thousand heavy players shows the delay."""
-    from congestion.online.walk import best_reply_walk
-
     costs = zones.network.costs
     free_flow = costs(np.zeros(len(costs)))
     capacity = costs.capacity[np.isfinite(costs.capacity) & costs.varies]

@@ -17,22 +17,28 @@ _MILE_COUNTRIES = ("gb", "uk", "us")
 
 # Legal limits by kind of road: the commonest value, then the countries that differ.
 _RULES: dict[str, tuple[float, dict[float, str]]] = {
-    "urban": (50, {30: "be-bru", 60: "ru by kz uz az am ge za", 70: "uz", 30 * MPH: "gb uk"}),
+    "urban": (50, {30: "be-bru", 40: "ar ph", 60: "ru by za", 30 * MPH: "gb uk"}),
     "rural": (
         90,
-        {70: "be-vlg be-bru se", 80: "ch dk fi fr nl no", 100: "at de za", 60 * MPH: "gb uk"},
+        {
+            70: "be-vlg be-bru",
+            80: "ch dk fr nl no ph",
+            100: "at de za",
+            110: "ar",
+            60 * MPH: "gb uk",
+        },
     ),
-    "trunk": (100, {80: "dk", 110: "cz fr hu it ru"}),
+    "trunk": (110, {90: "es", 100: "at ch nl ro"}),
     "motorway": (
         130,
         {
-            110: "by no ru se",
-            120: "be be-vlg be-wal be-bru ch es fi pt za",
+            110: "by no ru",
+            120: "be ch es fi pt za",
             140: "bg pl",
             70 * MPH: "gb uk",
         },
     ),
-    "living_street": (20, {7: "at de", 15: "nl"}),
+    "living_street": (20, {7: "de"}),
     "bicycle_road": (30, {}),
     "nsl_single": (60 * MPH, {}),
     "nsl_dual": (70 * MPH, {}),

@@ -1,0 +1,6 @@
+"""``python -m congestion``."""
+
+from congestion.cli.main import run
+
+if __name__ == "__main__":
+    run()

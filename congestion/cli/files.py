@@ -1,0 +1,97 @@
+"""The commands that read, write and draw without solving."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import congestion as cg
+from congestion.cli import options as o
+from congestion.cli.console import progress_bar, say, show, tell
+from congestion.model.display import table_text
+
+
+@o.reads_game
+def info(
+    network: o.NetworkName,
+    loading: o.Loading,
+    json: o.Json = False,
+    scale: o.Scale = 1.0,
+    seed: o.Seed = 0,
+) -> None:
+    """Tell what was read, assumed and dropped, and what looks wrong."""
+    from congestion.study.info import describe, info_rows
+    from congestion.study.load import read_scenario
+
+    with progress_bar():
+        about = describe(read_scenario(network, **loading), scale, seed)
+    show(about, table_text(info_rows(about)), json)
+
+
+@o.reads_game
+def convert(
+    network: o.NetworkName,
+    target: Annotated[
+        Path, Argument(metavar="OUT", help="Ends in .csv, .tntp, .graphml, .geojson or .gpkg.")
+    ],
+    loading: o.Loading,
+    force: o.Force = False,
+    scale: o.Scale = 1.0,
+    seed: o.Seed = 0,
+) -> None:
+    """Write the network in another format, with its demand."""
+    from congestion.io.convert import companions
+    from congestion.study.load import read_scenario
+
+    with progress_bar():
+        content = read_scenario(network, **loading).as_given(scale, seed)
+        lost = cg.convert(content, target, force=force)
+    tell(content.notes)
+    for text in lost:
+        say(f"warning: lost in {target.suffix}: {text}")
+    say(f"wrote {', '.join(str(path) for path in (target, *companions(target)) if path.exists())}")
+
+
+def datasets(json: o.Json = False) -> None:
+    """List the named data sets, with their units."""
+    from congestion.io.datasets import CITATION, LICENCE, catalogue, catalogue_rows
+
+    about = {"datasets": catalogue(), "licence": LICENCE, "citation": CITATION}
+    show(about, table_text(catalogue_rows()), json)
+
+
+def plot(
+    folder: o.RunFolder,
+    kind: Annotated[
+        str | None,
+        Option(
+            help="Some of map, arrivals, gap, gains, order, pair, select-link and animation, with commas. [default: all but animation]"
+        ),
+    ] = None,
+    format: Annotated[str, Option(help="png, svg or pdf. The animation is a GIF.")] = "png",
+    pair: Annotated[
+        tuple[str, str] | None,
+        Option(
+            metavar="ORIGIN DESTINATION",
+            help="The pair to draw. [default: the one that loses most]",
+        ),
+    ] = None,
+    link: Annotated[
+        str | None,
+        Option(metavar="ROAD", help="The road for select-link. [default: the one that loses most]"),
+    ] = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Where to write. [default: the run]")
+    ] = None,
+    force: o.Force = False,
+) -> None:
+    """Draw a run again, without solving."""
+    from congestion.plot.gallery import draw_pictures, usual_pictures
+
+    with progress_bar() as progress:
+        result = cg.open_run(folder)
+        asked = ["pair"] * bool(pair) + ["select-link"] * bool(link)
+        names = kind.replace(" ", "").split(",") if kind else asked or usual_pictures(result)
+        place = out or folder, format, force or out is None
+        paths = draw_pictures(result, names, *place, progress, pair=pair, road=link)
+    say(f"wrote {', '.join(map(str, paths))}")

@@ -1,0 +1,74 @@
+"""The ``congestion`` command."""
+
+import io
+import logging
+import os
+import sys
+from typing import Annotated
+
+from typer import Exit, Option, Typer
+
+from congestion.cli import files, solving, studies, theory
+from congestion.cli.console import say
+from congestion.model.errors import CongestionError
+from congestion.model.version import __version__
+
+BAD_INPUT = 2
+
+app = Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for command in (
+    *(solving.compare, solving.walk, solving.equilibrium, solving.verify, files.plot, files.info),
+    *(files.convert, files.datasets, studies.what_if, studies.orders, studies.sweep),
+    *(solving.route, theory.bounds, theory.worst_case),
+):
+    app.command()(command)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"congestion {__version__}")
+        raise Exit
+
+
+@app.callback()
+def _about(
+    version: Annotated[
+        bool, Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """What does it cost a city when each arriving driver takes the route that is best for them?
+
+    Try: congestion compare demo --out run/
+    """
+
+
+class _ToStandardError(logging.Handler):
+    """Looks the stream up each time, since a progress bar replaces it."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
+def run(arguments: list[str] | None = None) -> None:
+    """Run a command, and turn each expected failure into one message and an exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    logging.getLogger("congestion").handlers = [_ToStandardError()]
+    try:
+        app(arguments, prog_name="congestion")
+    except CongestionError as error:
+        say(f"error: {error}")
+        sys.exit(BAD_INPUT)
+    except MemoryError:
+        say("error: out of memory. Use fewer players, or a smaller network.")
+        sys.exit(BAD_INPUT)
+    except OSError as error:
+        say(f"error: {error.filename or os.curdir}: {error.strerror or error}. Check the path.")
+        sys.exit(BAD_INPUT)

@@ -1,0 +1,148 @@
+"""The commands that play a game. Like all commands, they import the library only when they run."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Exit, Option
+
+import congestion as cg
+from congestion.cli import options as o
+from congestion.cli.console import progress_bar, say, show, tell
+
+INTERRUPTED = 130
+
+
+def load(network: str, loading: o.Loading, seed: int, scale: float) -> Any:
+    """Read a game, and tell what was dropped or assumed."""
+    with progress_bar():
+        game = cg.load(network, seed=seed, scale=scale, **loading)
+    tell(game.notes)
+    return game
+
+
+def check_out(out: Path | None, force: bool) -> None:
+    """Refuse a bad folder before the work, not after it."""
+    from congestion.io.folders import check_target
+
+    if out is not None:
+        check_target(out, force)
+
+
+def _report(game: Any, out: Path | None, force: bool, json: bool, **choices: Any) -> None:
+    with progress_bar() as progress:
+        result = cg.compare(game, progress=progress, **choices)
+    if not json:
+        show(None, result, False)
+    if out is not None:
+        with progress_bar() as progress:
+            result.save(out, force=force, progress=progress)
+        say(f"wrote {out}: open {out / 'report.html'}")
+    if json:
+        show(result.summary(), None, True)
+    if any(part and part.status == "interrupted" for part in (result.optimum, result.equilibrium)):
+        raise Exit(INTERRUPTED)
+
+
+@o.reads_game
+def compare(
+    network: o.NetworkName,
+    loading: o.Loading,
+    out: o.Out = None,
+    force: o.Force = False,
+    json: o.Json = False,
+    scale: o.Scale = 1.0,
+    seed: o.Seed = 0,
+    order: o.Order = None,
+    rule: o.Rule = "personal",
+    social_share: o.Share = 0.0,
+    rounds: o.Rounds = 0,
+    equilibrium: o.WithEquilibrium = False,
+    gap: o.Gap = 1e-6,
+    time_limit: o.TimeLimit = 60.0,
+) -> None:
+    """Compare the walk with the system optimum."""
+    check_out(out, force)
+    arrivals = {"seed": seed, "order": order, "rule": rule, "social_share": social_share}
+    limits = {"rounds": rounds, "equilibrium": equilibrium, "gap": gap, "time_limit": time_limit}
+    _report(load(network, loading, seed, scale), out, force, json, **arrivals, **limits)
+
+
+@o.reads_game
+def walk(
+    network: o.NetworkName,
+    loading: o.Loading,
+    out: o.Out = None,
+    force: o.Force = False,
+    json: o.Json = False,
+    scale: o.Scale = 1.0,
+    seed: o.Seed = 0,
+    order: o.Order = None,
+    rule: o.Rule = "personal",
+    social_share: o.Share = 0.0,
+    rounds: o.Rounds = 0,
+) -> None:
+    """Route each arrival by best reply, without the optimum."""
+    check_out(out, force)
+    arrivals = {"seed": seed, "order": order, "rule": rule, "social_share": social_share}
+    game = load(network, loading, seed, scale)
+    _report(game, out, force, json, **arrivals, rounds=rounds, optimum=False)
+
+
+@o.reads_game
+def equilibrium(
+    network: o.NetworkName,
+    loading: o.Loading,
+    out: o.Out = None,
+    force: o.Force = False,
+    json: o.Json = False,
+    scale: o.Scale = 1.0,
+    seed: o.Seed = 0,
+    gap: o.Gap = 1e-6,
+    time_limit: o.TimeLimit = 60.0,
+) -> None:
+    """Find the user equilibrium of the unrounded demand."""
+    from congestion.results import equilibrium_summary, save_equilibrium
+
+    check_out(out, force)
+    game = load(network, loading, seed, scale)
+    with progress_bar() as progress:
+        found = cg.user_equilibrium(game, gap=gap, time_limit=time_limit, progress=progress)
+    if out is not None:
+        save_equilibrium(found, out, force)
+        say(f"wrote {out}")
+    show(equilibrium_summary(found), found, json)
+    if found.status == "interrupted":
+        raise Exit(INTERRUPTED)
+
+
+def verify(
+    folder: o.RunFolder,
+    full: Annotated[bool, Option("--full", help="Replay every arrival, not a sample.")] = False,
+    seed: Annotated[int, Option(help="For the sample.")] = 0,
+    json: o.Json = False,
+) -> None:
+    """Check a run folder from its files alone."""
+    with progress_bar() as progress:
+        verdict = cg.verify(folder, full=full, seed=seed, progress=progress)
+    show(verdict.summary(), verdict, json)
+    if not verdict.ok:
+        raise Exit(1)
+
+
+@o.reads_network
+def route(network: o.NetworkName, loading: o.Loading, rule: o.Rule = "personal") -> None:
+    """Answer route requests, as JSON lines on standard input.
+
+    {"origin": A, "destination": B, "weight": 1} puts a vehicle on its best route, and
+    {"release": TRIP} takes one off. A bad line gets an error line, and the stream goes on.
+    """
+    import sys
+
+    from congestion.online.walk import is_social
+    from congestion.study.service import serve
+
+    roads = cg.load_network(network, **loading)
+    tell(roads.notes)
+    router = cg.Router(roads, rule="social" if is_social(rule) else "personal")
+    for answer in serve(router, sys.stdin.buffer):
+        print(answer, flush=True)

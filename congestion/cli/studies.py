@@ -1,0 +1,173 @@
+"""The commands that compare several runs."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+import congestion as cg
+from congestion.cli import options as o
+from congestion.cli.console import progress_bar, say, show, tell
+from congestion.cli.solving import check_out, load
+from congestion.model.display import number, table_text
+from congestion.model.errors import InputError, Note, quoted
+
+
+def _numbers(text: str, flag: str) -> list[float]:
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        raise InputError(
+            f"{flag} is {quoted(text)}. Give numbers with commas, as in 0.5,1."
+        ) from None
+
+
+def _settings(texts: list[str] | None, flag: str) -> dict[Any, Any]:
+    pairs = [text.rpartition("=") for text in texts or ()]
+    if odd := [value for road, _, value in pairs if not road]:
+        raise InputError(f"{flag} is {quoted(odd[0])}. Give ROAD=VALUE.")
+    return {road: value for road, _, value in pairs}
+
+
+@o.reads_game
+def what_if(
+    network: o.NetworkName,
+    loading: o.Loading,
+    close: Annotated[
+        list[str] | None,
+        Option(metavar="ROAD", help="Close a road: a name, a link's number, way:ID or A->B."),
+    ] = None,
+    capacity: Annotated[
+        list[str] | None,
+        Option(metavar="ROAD=VALUE", help="A new capacity, or a share such as 50%."),
+    ] = None,
+    toll: Annotated[
+        list[str] | None, Option(metavar="ROAD=VALUE", help="A toll on each link of a road.")
+    ] = None,
+    marginal_tolls: Annotated[
+        bool, Option("--marginal-tolls", help="Toll each link by the optimum's prices.")
+    ] = False,
+    value_of_time: Annotated[
+        float | None, Option(help="Money for an hour. [default: tolls are in the unit of time]")
+    ] = None,
+    social_share: o.Share = 0.0,
+    equilibrium: o.WithEquilibrium = False,
+    out: o.Out = None,
+    force: o.Force = False,
+    json: o.Json = False,
+    scale: o.Scale = 1.0,
+    seed: o.Seed = 0,
+    order: o.Order = None,
+    gap: o.Gap = 1e-6,
+    time_limit: o.TimeLimit = 60.0,
+) -> None:
+    """Compare before and after a closure, a new capacity or tolls."""
+    from congestion.results import save_what_if
+
+    if toll and marginal_tolls:
+        raise InputError("--toll and --marginal-tolls both set the tolls. Give one of them.")
+    check_out(out, force)
+    changes: dict[str, Any] = {
+        "close": list(close or ()),
+        "capacity": _settings(capacity, "--capacity"),
+        "tolls": "marginal" if marginal_tolls else _settings(toll, "--toll"),
+        "value_of_time": value_of_time,
+        "social_share": social_share,
+        "drop_unreachable": loading["drop_unreachable"],
+    }
+    game = load(network, loading, seed, scale)
+    with progress_bar() as progress:
+        limits: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "progress": progress}
+        result = cg.what_if(
+            game, equilibrium=equilibrium, seed=seed, order=order, **changes, **limits
+        )
+    tell(result.before.walk.game.notes[len(game.notes) :])
+    if out is not None:
+        save_what_if(result, out, force)
+        say(f"wrote {out}: open {out / 'map.png'}")
+    show(result.summary(), result, json)
+
+
+@o.reads_game
+def orders(
+    network: o.NetworkName,
+    loading: o.Loading,
+    seeds: Annotated[int, Option(help="How many random orders.")] = 10,
+    search: Annotated[int, Option(help="Tries in the search for a bad order.")] = 0,
+    rule: o.Rule = "personal",
+    json: o.Json = False,
+    scale: o.Scale = 1.0,
+    seed: Annotated[int, Option(help="For the synthetic demand and the search.")] = 0,
+) -> None:
+    """Show how the walk's cost depends on the order of arrival."""
+    game = load(network, loading, seed, scale)
+    with progress_bar() as progress:
+        common: dict[str, Any] = {"rule": rule, "progress": progress}
+        runs = cg.order_spread(game, seeds=seeds, **common).to_dict("records")
+        if search:
+            worst = cg.bad_order(game, tries=search, seed=seed, **common)
+            runs.append({"order": "worst found", "seed": seed, "cost": worst.cost})
+    costs = [run["cost"] for run in runs[:seeds]]
+    spread = f"{number(sum(costs) / seeds)} on average, from {number(min(costs))} to {number(max(costs))}"
+    rows = [("random", spread), *((run["order"], number(run["cost"])) for run in runs[seeds:])]
+    about = {"name": game.name, "synthetic_demand": game.synthetic, "orders": runs}
+    show(about, table_text(game._label() + rows), json)
+
+
+@o.reads_game
+def sweep(
+    network: o.NetworkName,
+    loading: o.Loading,
+    out: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="For sweep.csv and sweep.png. A second start goes on from it."),
+    ] = None,
+    scale: Annotated[str, Option(help="Factors on the demand, with commas.")] = "1",
+    seeds: Annotated[int, Option(help="How many seeds, from 0.")] = 1,
+    rule: Annotated[str, Option(help="personal, social, or both with a comma.")] = "personal",
+    social_share: Annotated[
+        str, Option("--social-share", "--share", help="Shares of social drivers, with commas.")
+    ] = "0",
+    order: o.Order = None,
+    gap: o.Gap = 1e-6,
+    time_limit: o.TimeLimit = 60.0,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    workers: Annotated[int | None, Option(help="Local processes. [default: one a core]")] = None,
+    force: o.Force = False,
+    json: o.Json = False,
+) -> None:
+    """Run many comparisons, over scale, seed, rule and share."""
+    grid: dict[str, Any] = {
+        "scales": _numbers(scale, "--scale"),
+        "seeds": seeds,
+        "rules": rule.replace(" ", "").split(","),
+        "shares": _numbers(social_share, "--social-share"),
+    }
+    with progress_bar() as progress:
+        where: dict[str, Any] = {
+            "out": out,
+            "force": force,
+            "scheduler": scheduler,
+            "workers": workers,
+        }
+        table = cg.sweep(
+            network,
+            order=order,
+            gap=gap,
+            time_limit=time_limit,
+            progress=progress,
+            **grid,
+            **where,
+            **loading,
+        )
+    tell(Note(**note) for note in table.attrs["notes"])
+    say(f"{table.attrs['computed']} runs computed, {table.attrs['reused']} reused")
+    if out is not None:
+        from congestion.plot.figures import figure_of, write_figure
+
+        write_figure(figure_of(lambda ax: cg.plot_sweep(table, ax)), out / "sweep.png", force=True)
+        say(f"wrote {out / 'sweep.csv'} and {out / 'sweep.png'}")
+    runs = table.astype(object).where(table.notna(), None).to_dict("records")
+    show(table.attrs | {"runs": runs}, table.to_string(index=False), json)

@@ -1,0 +1,47 @@
+"""The commands for the worst-case bounds."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import congestion as cg
+from congestion.cli import options as o
+from congestion.cli.console import say, show
+
+
+def bounds(
+    degree: Annotated[float, Option(help="Of the costs. BPR has 4.")] = 4,
+    plot: Annotated[
+        Path | None, Option(help="Draw the bounds over the degree, and Ξ, into this file.")
+    ] = None,
+    force: o.Force = False,
+    json: o.Json = False,
+) -> None:
+    """Show the worst-case bounds on walk ÷ optimum."""
+    found = cg.bounds(degree)
+    if plot is not None:
+        from congestion.plot.figures import bounds_figure, write_figure
+
+        write_figure(bounds_figure(int(degree)), plot, force)
+        say(f"wrote {plot}")
+    show(found.summary(), found, json)
+
+
+def worst_case(
+    out: Annotated[Path, Option(metavar="FILE", help="The game's JSON file.")],
+    degree: Annotated[int, Option(help="Of the costs.")] = 4,
+    players: Annotated[int, Option(help="More come closer to the bound.")] = 200,
+    weighted: Annotated[bool, Option("--weighted", help="Players of different weights.")] = False,
+    force: o.Force = False,
+    json: o.Json = False,
+) -> None:
+    """Write a game that approaches the bounds."""
+    game = cg.worst_case(degree, players, weighted=weighted)
+    cg.convert(game, out, force=force)
+    say(f"wrote {out}")
+    result = cg.compare(game, time_limit=0)
+    assert result.ratio is not None
+    about = {"degree": degree, "players": players, "weighted": weighted}
+    told = f"{game.name}, {players:,} players: a ratio of at least {result.ratio.low:.7g}"
+    show(about | {"ratio": result.ratio._asdict(), "guarantee": result.guarantee}, told, json)

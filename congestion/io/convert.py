@@ -1,0 +1,97 @@
+"""Writes a network or a game in another format."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from congestion.io import geo, linktable, tntpwriter
+from congestion.io.demandtable import demand_columns
+from congestion.io.gamefile import game_text
+from congestion.io.graphml import graphml_bytes
+from congestion.io.options import FilePath
+from congestion.io.output import check_free, new_files, write_table
+from congestion.model.errors import InputError, counted
+from congestion.model.explicit import ExplicitGame
+from congestion.model.game import Game, NetworkGame
+from congestion.model.network import Network
+
+SUFFIXES = (".csv", ".tntp", ".graphml", *geo.SUFFIXES)
+
+
+def convert(source: Game | Network, path: FilePath, *, force: bool = False) -> list[str]:
+    """Write a network, with a game's demand where the format has a place for it.
+
+    The name's ending gives the format: ``.csv``, ``.tntp``, ``.graphml``, ``.geojson`` or
+    ``.gpkg``, and ``.json`` for an explicit game. ``force`` replaces earlier files.
+
+    Returns:
+        What the format cannot hold, in words.
+    """
+    target = Path(path)
+    suffix, allowed = (
+        target.suffix.lower(),
+        (".json",) if isinstance(source, ExplicitGame) else SUFFIXES,
+    )
+    if suffix not in allowed:
+        raise InputError(
+            f"{target}: cannot write this format. End the name in {', '.join(allowed)}."
+        )
+    others = companions(target)
+    for other in others:
+        check_free(other, force)
+    with new_files(target, force) as draft:
+        lost = _write(source, draft, suffix)
+        stale = [other for other in others if not draft.with_name(other.name).exists()]
+    for other in stale:  # it would be read as part of the new network
+        other.unlink(missing_ok=True)
+    return lost
+
+
+def companions(target: Path) -> list[Path]:
+    """The other files that may be written with one."""
+    if target.suffix.lower() == ".csv":
+        return [
+            target.with_name(f"{target.stem}_{role}.csv") for role in ("nodes", "turns", "demand")
+        ]
+    return tntpwriter.companions(target) if target.suffix.lower() == ".tntp" else []
+
+
+def _write(source: Game | Network, path: Path, suffix: str) -> list[str]:
+    if isinstance(source, ExplicitGame):
+        path.write_text(game_text(source), "utf-8")
+        return []
+    game = source if isinstance(source, NetworkGame) else None
+    network = game.network if game else source
+    assert isinstance(network, Network)
+    if suffix == ".tntp":
+        return tntpwriter.write_tntp(network, game, path)
+    if suffix == ".csv":
+        nodes, turns, demand = companions(path)
+        write_network(network, {}, path, nodes, turns)
+        if game:
+            write_table(demand, demand_columns(game))
+        return []
+    lost = ["the demand: give it again with --demand"] if game else []
+    if suffix == ".graphml":
+        path.write_bytes(graphml_bytes(network))
+        return lost
+    if suffix == ".geojson":
+        path.write_text(geo.geojson_text(network, {}), "utf-8")
+    else:
+        geo.write_geopackage(network, path)
+    if network.turns:
+        lost.append(f"{counted(len(network.turns), 'forbidden turn')}: routes may get cheaper")
+    if not network.geographic:
+        lost.append("the place on a map: the network has no longitudes and latitudes")
+    return lost
+
+
+def write_network(
+    network: Network, more: linktable.Columns, links: Path, nodes: Path, turns: Path
+) -> None:
+    """Write a link table with further columns, its nodes, and its forbidden turns if any."""
+    extras = linktable.label_columns(network) | linktable.geometry_column(network)
+    write_table(links, linktable.link_columns(network) | more | extras)
+    write_table(nodes, linktable.node_columns(network))
+    if network.turns:
+        write_table(turns, {"links": linktable.spaced(network.turns)})

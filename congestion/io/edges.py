@@ -1,0 +1,157 @@
+"""What the attributes of a graph's edge mean. Any may be text, and merged edges carry lists."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from congestion.io.osm.profile import Profile
+from congestion.io.osm.tags import Direction, direction, read_road
+from congestion.model import limits
+from congestion.model.costs import BPR_B, BPR_POWER
+from congestion.model.errors import quoted
+
+_ITEM = re.compile(r"""'((?:[^'\\]|\\.)*)'|"((?:[^"\\]|\\.)*)"|([^\s,\[\]'"]+)""")
+_COEFFICIENT = re.compile(r"a(0|[1-9][0-9]{0,8})")
+_TAG_PREFIXES = ("maxspeed", "lanes", "access", "vehicle", "motor", "service", "area", "bus", "psv")
+
+
+class Fault(Exception):
+    """An edge cannot be used. The caller adds which one it is."""
+
+
+class Edge(NamedTuple):
+    """``bpr`` holds time, capacity, b and power. ``tagged`` says that OSM tags gave them."""
+
+    coefficients: list[float]
+    bpr: tuple[float, float, float, float]
+    attributes: dict[str, Any]
+    geometry: str
+    tagged: bool
+    assumed: list[str]
+
+
+def present(value: object) -> bool:
+    """Whether an attribute has a value."""
+    if isinstance(value, str):
+        return value not in ("", "nan")
+    return value is not None and not (isinstance(value, float) and math.isnan(value))
+
+
+def edge_number(value: Any) -> float:
+    """A finite number, else NaN."""
+    try:
+        number = float(value)
+    except (TypeError, ValueError, OverflowError):
+        return math.nan
+    return number if math.isfinite(number) else math.nan
+
+
+def items(value: object) -> list[str]:
+    """The values of an attribute.
+
+    >>> items("['30 mph', '25 mph']"), items([1, 2]), items("[Old] Road")
+    (['30 mph', '25 mph'], ['1', '2'], ['[Old] Road'])
+    """
+    if isinstance(value, list | tuple | set | np.ndarray):
+        return [str(item) for item in value if present(item)]
+    text = str(value)
+    if text.startswith("[") and text.endswith("]"):
+        return [item for found in _ITEM.findall(text) if present(item := "".join(found))]
+    return [text]
+
+
+def read_edge(data: Mapping[str, Any], profile: Profile, flipped: bool) -> Edge | str:
+    """An edge by its own costs, else by its OSM tags, or the key that says why it is no road."""
+    coefficients = _coefficients(data)
+    given = {
+        key: _cost(data, key) for key in ("free_flow_time", "capacity", "b", "power") if key in data
+    }
+    attributes: dict[str, Any] = {
+        key: edge_number(data[key])
+        for key in ("length", "speed", "lanes", "toll", "connector")
+        if key in data
+    }
+    for key, source in (
+        ("source_id", "osmid"),
+        ("name", "ref"),
+        ("name", "name"),
+        ("highway", "highway"),
+    ):
+        if source in data:
+            attributes[key] = ";".join(items(data[source]))
+    if "source_id" in data:
+        attributes |= {key: str(data[key]) for key in ("source_id", "name") if key in data}
+    if "travel_time" in data and "free_flow_time" not in given and not coefficients:
+        given["free_flow_time"] = _cost(data, "travel_time")
+
+    assumed: list[str] = []
+    timed = "free_flow_time" in given
+    tagged = not (timed and ("capacity" in given or given.get("b") == 0)) and (
+        timed or not coefficients
+    )
+    if tagged:
+        side = _side(data, profile, flipped)
+        if isinstance(side, str):
+            return side
+        speed = _cost(data, "speed_kph") if "speed_kph" in data else side.speed
+        if not timed and ("length" not in data or speed <= 0):
+            raise Fault("it needs a 'length' in metres and a speed above 0. Add them.")
+        assumed += ["default_speed"] * (
+            side.default_speed and not timed and "speed_kph" not in data
+        )
+        assumed += ["default_lanes"] * (side.default_lanes and "capacity" not in given)
+        given.setdefault("capacity", side.capacity)
+        if not timed:
+            given["free_flow_time"] = _cost(data, "length") / (speed / 3.6)
+        attributes |= {"speed": speed, "lanes": side.lanes}
+    elif timed:
+        assumed += [f"default_{key}" for key in ("b", "power") if key not in given]
+    time, capacity = given.get("free_flow_time", 0.0), given.get("capacity", math.inf)
+    bpr = time, capacity, given.get("b", BPR_B), given.get("power", BPR_POWER)
+    return Edge(coefficients, bpr, attributes, str(data.get("geometry", "")), tagged, assumed)
+
+
+def _cost(data: Mapping[str, Any], key: str) -> float:
+    number = edge_number(data[key])
+    if math.isnan(number):
+        raise Fault(f"{key!r} is {quoted(data[key])}. Give a finite number.")
+    return number
+
+
+def _coefficients(data: Mapping[str, Any]) -> list[float]:
+    found = {
+        int(key[1:]): key for key in data if isinstance(key, str) and _COEFFICIENT.fullmatch(key)
+    }
+    degree = max(found, default=-1)
+    limits.check_limit(degree, limits.DEGREE, "degree", "Use lower powers.")
+    return [_cost(data, found[k]) if k in found else 0.0 for k in range(degree + 1)]
+
+
+def _side(data: Mapping[str, Any], profile: Profile, flipped: bool) -> Direction | str:
+    """The direction of a way that an edge is. Of several merged ways the narrowest counts."""
+    if "highway" not in data:
+        raise Fault(
+            "it has no cost. Give it 'free_flow_time' and 'capacity', or coefficients 'a0', 'a1', …, "
+            "or the OSM attributes 'highway' and 'length'."
+        )
+    classes = items(data["highway"])
+    if not classes or any(highway not in profile for highway in classes):
+        return "not_roads"
+    highway = min(classes, key=lambda name: (profile[name].capacity * profile[name].lanes, name))
+    lists = {key: items(value) for key, value in data.items() if str(key).startswith(_TAG_PREFIXES)}
+    tags = {key: ";".join(values) for key, values in lists.items()} | {"highway": highway}
+    for key, values in lists.items():
+        for value in values if not key.startswith(("maxspeed", "lanes")) else ():
+            if isinstance(road := read_road(tags | {key: value}, profile), str):
+                return road
+    oneway = {value.lower() for value in items(data.get("oneway", False))}
+    if "reversible" in oneway:
+        return "reversible_ways"
+    one_way = bool(oneway & {"true", "yes", "1", "-1"})
+    backward = (items(data.get("reversed", False)) == ["True"]) != flipped
+    return direction(tags, profile[highway], "backward" if backward else "forward", not one_way)

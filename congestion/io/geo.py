@@ -1,0 +1,112 @@
+"""Links as features: GeoDataFrames, GeoJSON and GeoPackage."""
+
+from __future__ import annotations
+
+import json
+import warnings
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from congestion.io.files import Files
+from congestion.io.linktable import Columns, label_columns, link_columns, network_of, read_flags
+from congestion.io.table import table_of
+from congestion.model.arrays import owners
+from congestion.model.errors import InputError
+from congestion.model.network import Network, Shapes, looks_geographic
+
+SUFFIXES = (".geojson", ".gpkg")
+_THROUGH = ("from_through", "to_through")
+
+
+def _properties(network: Network, more: Columns) -> Columns:
+    """Features have no node table, so each link says whether its ends may be passed."""
+    columns = link_columns(network) | more | label_columns(network)
+    whole = all(type(node) is int and abs(node) < 2**53 for node in network.nodes)
+    for end in ("from", "to"):
+        columns[end] = columns[end].astype(np.int64) if whole else list(map(str, columns[end]))
+    if not network.through.all():
+        ends = network.through[network.tail], network.through[network.head]
+        columns |= zip(_THROUGH, ends, strict=True)
+    return columns
+
+
+def to_frame(network: Network, more: Columns) -> Any:
+    """A GeoDataFrame of the links. One without coordinates has no geometry."""
+    import geopandas
+    import shapely
+
+    shapes = network.courses()
+    with np.errstate(invalid="ignore"):
+        lines = shapely.linestrings(shapes.points, indices=owners(shapes.start))
+    lines[~(network.located[network.tail] & network.located[network.head])] = None
+    crs = "EPSG:4326" if network.geographic else None
+    return geopandas.GeoDataFrame(_properties(network, more), geometry=lines, crs=crs)
+
+
+def geojson_text(network: Network, more: Columns) -> str:
+    """The links as GeoJSON. GDAL's writer would round the numbers, and this reads back exactly."""
+    columns, shapes = _properties(network, more), network.courses()
+    rows = zip(*(c if isinstance(c, list) else c.tolist() for c in columns.values()), strict=True)
+    located = (network.located[network.tail] & network.located[network.head]).tolist()
+    points, features = shapes.points.tolist(), []
+    for row, drawn, (low, high) in zip(rows, located, pairwise(shapes.start.tolist()), strict=True):
+        line = {"type": "LineString", "coordinates": points[low:high]} if drawn else None
+        values = {k: v if v == v else None for k, v in zip(columns, row, strict=True)}
+        features.append(json.dumps({"type": "Feature", "properties": values, "geometry": line}))
+    return '{"type": "FeatureCollection", "features": [\n' + ",\n".join(features) + "\n]}\n"
+
+
+def write_geopackage(network: Network, path: Path) -> None:
+    """Write the layer ``links``."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            to_frame(network, {}).to_file(path, layer="links", driver="GPKG")
+    except RuntimeError as error:
+        raise OSError(0, str(error)) from None
+
+
+def read_frame(files: Files, path: Path, plain: bool = False) -> Any:
+    """A file's features, in degrees if it states its system. ``plain`` allows a bare geometry."""
+    import geopandas
+
+    is_json = path.suffix.lower() in (".geojson", ".json")
+    content = files.json(path) if is_json else files.admit(path)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            if not is_json:
+                frame = geopandas.read_file(path.absolute())
+            else:
+                bare = {"properties": {}, "geometry": content} if plain else None
+                features = content.get("features") or [content if "geometry" in content else bare]
+                crs = (content.get("crs") or {}).get("properties", {}).get("name")
+                listed = [{"properties": {}} | feature for feature in features]
+                frame = geopandas.GeoDataFrame.from_features(listed, crs)
+            return frame.to_crs(4326) if frame.crs else frame
+    except Exception as error:  # GDAL, shapely and pyproj each have errors of their own
+        raise InputError(
+            f"{path}: its features cannot be read ({error}). Export it again."
+        ) from None
+
+
+def read_features(files: Files, path: Path) -> Network:
+    """Read line features whose properties are the columns of a link table."""
+    import shapely
+
+    frame = read_frame(files, path)
+    table = table_of(files, path, frame.drop(columns=frame.geometry.name))
+    network = network_of(table)
+    lines = [shapely.get_coordinates(line) for line in frame.geometry]
+    shapes = Shapes.of([line if len(line) > 1 else np.full((2, 2), np.nan) for line in lines])
+    xy, through = network.xy.copy(), network.through.copy()
+    ends = zip((network.tail, network.head), (shapes.start[:-1], shapes.start[1:] - 1), strict=True)
+    for (nodes, at), column in zip(ends, _THROUGH, strict=True):
+        known = ~np.isnan(shapes.points[at, 0])
+        xy[nodes[known]] = shapes.points[at[known]]
+        if table.has([column]):
+            through[nodes] &= read_flags(table, [column])
+    geographic = bool(frame.crs and np.isfinite(xy).any()) or looks_geographic(xy)
+    return replace(network, xy=xy, through=through, shapes=shapes, geographic=geographic)

@@ -1,0 +1,249 @@
+"""The General Modeling Network Specification: a folder of node.csv, link.csv and more."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Hashable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from congestion.io import units
+from congestion.io.cells import node_names
+from congestion.io.files import Files, beside
+from congestion.io.linktable import X, Y, read_flags, read_shapes
+from congestion.io.options import Reading
+from congestion.io.table import Names, Table, has_columns, read_table
+from congestion.model.arrays import Flags, Floats, Ints
+from congestion.model.costs import BPR_B, BPR_POWER, Costs
+from congestion.model.demand import Trips
+from congestion.model.errors import InputError, quoted
+from congestion.model.network import Network, Shapes, looks_geographic, with_zones
+
+_ENDS = ("from_node_id",), ("to_node_id",)
+_CAR_USES = {"", "all", "auto", "car", "cars", "drive", "sov", "hov", "a", "c", "p", "passenger"}
+_OTHER_USES = {"walk", "bike", "w", "b", "rail", "railway", "bus", "transit", "aeroway", "truck"}
+
+
+def is_gmns(folder: Path) -> bool:
+    """Whether a folder has the two tables that GMNS requires."""
+    return bool(beside(folder, "link.csv") and beside(folder, "node.csv"))
+
+
+class Gmns:
+    """A folder's network, and the nodes that stand for each of its zones."""
+
+    def __init__(self, files: Files, folder: Path, reading: Reading) -> None:
+        self.files, self.folder, self.reading = files, folder, reading
+        nodes, links = self._table("node.csv", ["node_id"]), self._table("link.csv", *_ENDS)
+        ids = nodes.ids(["node_id"])
+        position = {node: at for at, node in enumerate(ids)}
+        if twins := [row for row, node in enumerate(ids) if position[node] != row]:
+            raise InputError(f"{nodes.place(twins)}: this node_id stands again below. Keep one.")
+        self.zones = _zones(nodes)
+        through = np.ones(len(ids), bool)
+        through[[members[0] for members in self.zones.values() if len(members) == 1]] = False
+        told = "alone in a zone: no route passes through"
+        files.tell("centroids", int((~through).sum()), "node", told)
+        xy = np.full((len(ids), 2), np.nan)
+        if nodes.has(["x_coord", *X]) and nodes.has(["y_coord", *Y]):
+            xy = np.column_stack([nodes.lenient(["x_coord", *X]), nodes.lenient(["y_coord", *Y])])
+
+        self.links = links = _for_cars(links)
+        tail, head = (_positions(links, names, position) for names in _ENDS)
+        name = folder.resolve().name
+        bare = Network(
+            node_names(ids), tail, head, Costs.checked(len(tail)), through, xy, name=name
+        )
+        bare = replace(bare, geographic=looks_geographic(xy), time_unit="min")
+        network = replace(bare, costs=self._costs(bare), attributes=self._attributes())
+        shapes = read_shapes(links, network)
+        back = np.zeros(len(links), bool)
+        if links.has(["directed"]):
+            back = ~read_flags(links, ["directed"])
+        files.tell("undirected_links", int(back.sum()), "undirected link", "used both ways")
+        self.network = _both_ways(replace(network, shapes=shapes), back)
+
+    def _table(self, name: str, *columns: Names) -> Table:
+        expected = " and ".join(repr(names[0]) for names in columns)
+        path = beside(self.folder, name) or self.folder / name
+        return read_table(self.files, path, has_columns(*columns), expected)
+
+    def _column(self, *names: str) -> Floats:
+        """The first value that any of these columns has in each row, else NaN."""
+        values = np.full(len(self.links), np.nan)
+        for name in names:
+            if self.links.has([name]) and np.isnan(values).any():
+                values = np.where(np.isnan(values), self.links.numbers([name], np.nan), values)
+        return values
+
+    def _require(self, values: Floats, what: str) -> Floats:
+        if rows := np.flatnonzero(~np.isfinite(values)).tolist():
+            raise InputError(f"{self.links.place(rows)}: the link needs {what}. Fill it in.")
+        return values
+
+    def _assumed(self, values: Floats, name: str, default: float) -> Floats:
+        told = f"without {name}: {default:g} assumed"
+        self.files.tell(f"default_{name}", int(np.isnan(values).sum()), "link", told)
+        return np.where(np.isnan(values), default, values)
+
+    def _costs(self, bare: Network) -> Costs:
+        time = self._column("VDF_fftt1", "vdf_fftt")
+        if np.isnan(time).any():
+            time = np.where(np.isnan(time), self._driving_minutes(bare), time)
+        capacity = self._column("VDF_cap1", "vdf_cap", "vdf_capacity")
+        if (lacking := np.isnan(capacity)).any():
+            lanes = self._assumed(np.where(lacking, self._column("lanes"), 1.0), "lanes", 1.0)
+            capacity = np.where(lacking, self._column("capacity") * lanes, capacity)
+        return Costs.checked(
+            len(time),
+            None,
+            self._require(time, "a length and a free_speed above 0, or a vdf_fftt"),
+            self._require(capacity, "a capacity"),
+            self._assumed(self._column("VDF_alpha1", "vdf_alpha"), "alpha", BPR_B),
+            self._assumed(self._column("VDF_beta1", "vdf_beta"), "beta", BPR_POWER),
+            self.links.place,
+        )
+
+    def _declared(self, names: Names, known: dict[str, float]) -> str | None:
+        path = beside(self.folder, "config.csv")
+        if path is None:
+            return None
+        config = read_table(self.files, path, lambda cells: len(cells) > 1, "a header and a row")
+        text = config.texts(names)[0] if len(config) and config.has(names) else ""
+        return units.unit_named(text, known, config.place([0])) if text else None
+
+    def _driving_minutes(self, bare: Network) -> Floats:
+        length, speed = self._column("length"), self._column("free_speed")
+        if np.isnan(length + speed).all():
+            return length + speed
+        length_unit = self._length_unit(bare, length)
+        speed_unit = self._speed_unit(length_unit, speed)
+        metres, kmh = length * units.METRES[length_unit], speed * units.KMH[speed_unit]
+        told = f"times from lengths in {length_unit} and speeds in {speed_unit}"
+        self.files.note("units", 1, told)
+        with np.errstate(all="ignore"):
+            return 60 * metres / 1000 / kmh
+
+    def _length_unit(self, bare: Network, length: Floats) -> str:
+        if self.reading.length_unit:
+            return units.unit_named(self.reading.length_unit, units.METRES, "--length-unit")
+        declared = self._declared(["long_length", "length_unit"], units.METRES)
+        measured = units.length_unit(bare, length)
+        if declared and measured and measured != declared:
+            # Winding roads can make kilometres look like miles, but never like feet.
+            if {declared, measured} != {"km", "mi"}:
+                told = f"config.csv declares lengths in {declared}, but the coordinates show {measured}"
+                self.files.note("corrected_units", 1, f"{told}, which is used", warning=True)
+                return measured
+        elif unit := declared or measured:
+            metres = units.typical_ratio(length * units.METRES[unit], units.beelines(bare))
+            typical = float(np.nanmedian(length)) * units.METRES[unit]
+            if 0.5 < metres < 3 if metres else typical < 100_000:
+                return unit
+        stated = f"config.csv declares {declared}" if declared else "no config.csv declares it"
+        raise InputError(
+            f"{self.links.path}: the unit of 'length' is unclear: {stated}, and the lengths and "
+            "coordinates do not bear one out. Name it with --length-unit m, km, mi or ft."
+        )
+
+    def _speed_unit(self, length_unit: str, speed: Floats) -> str:
+        if self.reading.speed_unit:
+            return units.unit_named(self.reading.speed_unit, units.KMH, "--speed-unit")
+        unit = self._declared(["speed", "speed_unit"], units.KMH)
+        if unit is None:
+            unit = "mph" if length_unit in ("mi", "ft") else "km/h"
+            told = f"speeds taken as {unit}, to go with the lengths. --speed-unit names another"
+            self.files.note("assumed_speed_unit", 1, told, warning=True)
+        typical = float(np.nanmedian(speed)) * units.KMH[unit]
+        if typical and not 3 <= typical <= 160:
+            raise InputError(
+                f"{self.links.path}: in {unit}, the typical 'free_speed' is {typical:.0f} km/h, "
+                "which no road has. Name its unit with --speed-unit km/h, mph or m/s."
+            )
+        return unit
+
+    def _attributes(self) -> dict[str, Floats]:
+        links = self.links
+        texts = {"source_id": ["link_id"], "name": ["name"]}
+        numbers = {"length": ["length"], "lanes": ["lanes"], "toll": ["toll", "vdf_toll"]}
+        return {
+            **{key: np.array(links.texts(n), object) for key, n in texts.items() if links.has(n)},
+            **{key: links.lenient(n) for key, n in numbers.items() if links.has(n)},
+        }
+
+    def resolve(self, trips: Trips) -> tuple[Network, Trips]:
+        """Turn zones into nodes. A zone of several nodes gets a node of its own, joined to all."""
+        network = self.network
+        if trips.by_node:
+            return network, trips
+        named = dict.fromkeys(map(str, [*trips.origin, *trips.destination]))
+        if any(name not in self.zones for name in named):
+            moved = (z for z in named if z in self.zones and self.zones[z] != [network.find(z)])
+            if all(network.find(name) >= 0 for name in named) and (zone := next(moved, None)):
+                told = f"the demand is read as nodes, as not all are zones; {zone!r} is both"
+                self.files.note("demand_by_node", 1, told, warning=True)
+                return network, trips
+        node: dict[str, Hashable] = {z: network.nodes[at[0]] for z, at in self.zones.items()}
+        if wide := [zone for zone in named if len(self.zones.get(zone, ())) > 1]:
+            members = [self.zones[zone] for zone in wide]
+            centres = np.array([network.xy[at].mean(axis=0) for at in members])
+            zone_of = np.repeat(np.arange(len(wide)), list(map(len, members)))
+            network = with_zones(network, wide, centres, zone_of, np.concatenate(members))
+            node |= zip(wide, network.nodes[-len(wide) :], strict=True)
+            told = "of several nodes: trips start and end at whichever suits them"
+            self.files.tell("wide_zones", len(wide), "zone", told)
+        origin, destination = (
+            [node.get(str(name), name) for name in side]
+            for side in (trips.origin, trips.destination)
+        )
+        return network, replace(trips, origin=origin, destination=destination)
+
+
+def _zones(nodes: Table) -> dict[str, list[int]]:
+    """Zone 0 on several nodes, or a negative one, is how tools write "none"."""
+    zones = defaultdict(list)
+    for at, zone in enumerate(nodes.texts(["zone_id"]) if nodes.has(["zone_id"]) else []):
+        zones[zone.removesuffix(".0")].append(at)
+    nothing = {"", "-1", "nan", "null", "none"} | ({"0"} if len(zones["0"]) != 1 else set())
+    return {zone: members for zone, members in zones.items() if zone.lower() not in nothing}
+
+
+def _for_cars(links: Table) -> Table:
+    if not links.has(["allowed_uses"]):
+        return links
+    listed = (cell.lower().replace(";", ",").split(",") for cell in links.texts(["allowed_uses"]))
+    uses = [{use.strip() for use in cell} for cell in listed]
+    keep = [row for row, some in enumerate(uses) if some & _CAR_USES or not some <= _OTHER_USES]
+    links.files.tell("closed_links", len(links) - len(keep), "link", "left out: not open to cars")
+    return replace(links, rows=[links.rows[r] for r in keep], lines=[links.lines[r] for r in keep])
+
+
+def _positions(links: Table, names: Names, position: dict[str, int]) -> Ints:
+    ids = links.ids(names)
+    if rows := [row for row, node in enumerate(ids) if node not in position]:
+        raise InputError(
+            f"{links.place(rows)}: the node {quoted(ids[rows[0]])} is not in node.csv. Add it there."
+        )
+    return np.array([position[node] for node in ids], np.int64)
+
+
+def _both_ways(network: Network, back: Flags) -> Network:
+    """Put the reverse of some links after each, and turn each shape to run from tail to head.
+
+    The shapes' own points say which way they run, so ``dir_flag`` is not needed.
+    """
+    row = np.repeat(np.arange(len(back)), 1 + back)
+    reverse = np.diff(row, prepend=-1) == 0
+    ends = np.where(
+        reverse, (network.head[row], network.tail[row]), (network.tail[row], network.head[row])
+    )
+    shapes: Shapes | None = network.shapes and network.shapes.take(row).from_points(
+        network.xy[ends[0]]
+    )
+    attributes = {name: column[row] for name, column in network.attributes.items()}
+    costs = network.costs.take(row)
+    return replace(
+        network, tail=ends[0], head=ends[1], costs=costs, attributes=attributes, shapes=shapes
+    )

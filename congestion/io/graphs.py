@@ -1,0 +1,212 @@
+"""networkx graphs, those of any osmnx version among them, in and out."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from congestion.io.edges import Edge, Fault, edge_number, present, read_edge
+from congestion.io.files import Files
+from congestion.io.linktable import (
+    NUMBER_ATTRIBUTES,
+    TEXT_ATTRIBUTES,
+    Columns,
+    checked_turns,
+    line_points,
+    link_columns,
+    spaced,
+)
+from congestion.io.osm.build import CREDIT
+from congestion.io.osm.profile import Profile
+from congestion.io.osm.tags import DROPPED
+from congestion.model import limits
+from congestion.model.arrays import Floats
+from congestion.model.costs import BPR_FIELDS, Costs, numbered
+from congestion.model.errors import InputError, first_few, quoted
+from congestion.model.network import Network, Shapes, looks_geographic
+
+_TOLD = {
+    "default_speed": "without a usable speed limit: class default assumed",
+    "default_lanes": "without a usable lane count: class default assumed",
+    "default_b": "without b: 0.15 assumed",
+    "default_power": "without power: 4 assumed",
+}
+
+
+def read_graph(files: Files, graph: Any, profile: Profile, name: str) -> Network:
+    """The network of a graph. If its costs come from OSM tags, only its connected part is kept."""
+    limits.check_limit(graph.number_of_edges(), limits.LINKS, f"{name}: links", "Use a part.")
+    listed = _directed_edges(graph)
+    edges: list[tuple[Any, Any, Edge]] = []
+    told = Counter[str]()
+    for tail, head, data, flipped in listed:
+        try:
+            edge = read_edge(data, profile, flipped)
+        except Fault as fault:
+            raise InputError(f"{name}, edge {quoted(tail)} → {quoted(head)}: {fault}") from None
+        if isinstance(edge, str):
+            told[edge] += 1
+        else:
+            edges.append((tail, head, edge))
+            told.update(edge.assumed)
+    for key, text in (DROPPED | _TOLD).items():
+        files.tell(key, told[key], "edge", text)
+    if not edges:
+        raise InputError(f"{name}: there are no roads for cars. Give a graph that has some.")
+
+    network = _network(files, graph, edges, name)
+    if any(edge.tagged for _, _, edge in edges):
+        network = _connected(files, replace(network, time_unit="s", credit=CREDIT))
+    if turns := str(graph.graph.get("turns", "")):
+        numbers = [
+            [int(n) - 1 for n in re.findall("[0-9]{1,9}", turn)] for turn in turns.split(";")
+        ]
+        if len(network.tail) != len(listed) or any(
+            not 0 <= n < len(listed) for t in numbers for n in t
+        ):
+            raise InputError(
+                f"{name}: its 'turns' name links that it lacks. Remove that attribute."
+            )
+        network = replace(network, turns=checked_turns(network, numbers, numbered(f"{name}, turn")))
+    return network
+
+
+def _directed_edges(graph: Any) -> list[tuple[Any, Any, Mapping[str, Any], bool]]:
+    """Each edge with its attributes, and whether it runs against them. ``link`` gives the order."""
+    defaults = graph.graph.get("edge_default") or {}
+    edges = []
+    for tail, head, own in graph.edges(data=True):
+        data = {key: value for key, value in (defaults | own).items() if present(value)}
+        if not graph.is_directed() and str(data.get("from")) == str(head):
+            tail, head = head, tail
+        edges.append((tail, head, data, False))
+        if not graph.is_directed() and tail != head:
+            edges.append((head, tail, data, True))
+    if all(str(data.get("link")).isdecimal() for _, _, data, _ in edges):
+        edges.sort(key=lambda edge: int(edge[2]["link"]))
+    return edges
+
+
+def _network(files: Files, graph: Any, edges: list[tuple[Any, Any, Edge]], name: str) -> Network:
+    position = {node: at for at, node in enumerate(graph)}
+    if len(set(map(str, position))) < len(position):
+        raise InputError(f"{name}: two nodes' names are the same as text. Rename one.")
+    tail, head = np.array([(position[u], position[v]) for u, v, _ in edges]).T
+    rows = [edge for _, _, edge in edges]
+
+    def place(links: list[int]) -> str:
+        ends = (f"{quoted(edges[at][0])} → {quoted(edges[at][1])}" for at in links)
+        return f"{name}, edge {first_few(ends, len(links))}"
+
+    width = max(len(edge.coefficients) for edge in rows)
+    polynomial = [edge.coefficients + [0.0] * (width - len(edge.coefficients)) for edge in rows]
+    bpr = dict(zip(BPR_FIELDS, np.array([edge.bpr for edge in rows]).T, strict=True))
+    attributes = {
+        key: np.array([edge.attributes.get(key, fill) for edge in rows], kind)
+        for keys, fill, kind in ((TEXT_ATTRIBUTES, "", object), (NUMBER_ATTRIBUTES, np.nan, float))
+        for key in keys
+        if any(key in edge.attributes for edge in rows)
+    }
+    nodes = [data for _, data in graph.nodes(data=True)]
+    xy = np.array([_point(data) for data in nodes])
+    lines = [
+        line_points(edge.geometry, xy[[u, v]]) for edge, u, v in zip(rows, tail, head, strict=True)
+    ]
+    shapes = Shapes.of(lines).from_points(xy[tail])
+    to_degrees = _projection(files, graph.graph.get("crs"))
+    if to_degrees is not None:
+        xy, shapes = to_degrees(xy), Shapes(shapes.start, to_degrees(shapes.points))
+    return Network(
+        list(position),
+        tail,
+        head,
+        Costs.checked(len(rows), np.array(polynomial), place=place, **bpr),
+        np.array([str(data.get("through")).lower() not in ("false", "0", "0.0") for data in nodes]),
+        xy,
+        geographic=looks_geographic(xy) if to_degrees is None else bool(np.isfinite(xy).any()),
+        attributes=attributes,
+        shapes=shapes if any(edge.geometry for edge in rows) else None,
+        name=name,
+        time_unit=graph.graph.get("time_unit") or None,
+        credit=str(graph.graph.get("credit", "")),
+    )
+
+
+def _point(data: Mapping[str, Any]) -> list[float]:
+    pair = data.get("pos") if isinstance(data.get("pos"), tuple | list | np.ndarray) else None
+    x, y = (
+        (data.get("x", data.get("lon")), data.get("y", data.get("lat")))
+        if pair is None
+        else pair[:2]
+    )
+    return [edge_number(x), edge_number(y)]
+
+
+def _projection(files: Files, crs: object) -> Any:
+    """A function from the graph's coordinates to degrees, or None if its system is not known."""
+    if not present(crs):
+        return None
+    from pyproj import CRS, Transformer
+    from pyproj.exceptions import ProjError
+
+    text = str(crs)
+    if code := re.search(r"init\W+(epsg:\d+)", text, re.IGNORECASE):
+        text = code[1]
+    elif text.startswith("{'"):
+        pairs = re.findall(r"'(\w+)':\s*'?([-\w.]+)", text)
+        text = " ".join(f"+{key}" + f"={value}" * (value != "True") for key, value in pairs)
+    try:
+        transformer = Transformer.from_crs(CRS.from_user_input(text), 4326, always_xy=True)
+    except ProjError:
+        files.note("unknown_crs", 1, f"the crs {quoted(str(crs))} is unknown: drawn as it is", True)
+        return None
+
+    def to_degrees(points: Floats) -> Floats:
+        degrees = np.column_stack(transformer.transform(*points.T.tolist()))
+        return np.where(np.isfinite(degrees), degrees, np.nan)
+
+    return to_degrees
+
+
+def _connected(files: Files, network: Network) -> Network:
+    graph = network.graph
+    inner = graph.link[graph.core[graph.tail] & graph.core[graph.head]]
+    keep = np.isin(np.arange(len(network.tail)), inner)
+    if not keep.any():
+        return network
+    length = np.nan_to_num(network.attributes.get("length", np.ones(len(keep))))
+    share = length[~keep].sum() / (length.sum() or 1.0)
+    told = f"on islands and one-way dead ends left out ({share:.1%} of road length)"
+    files.tell("disconnected_links", int((~keep).sum()), "edge", told, warning=share > 0.2)
+    return network.with_links(keep)
+
+
+def to_graph(network: Network, more: Columns | None = None) -> Any:
+    """A MultiDiGraph from which ``read_graph`` gets the same network. Edge keys are link numbers."""
+    import networkx as nx
+
+    labels = {
+        "name": network.name,
+        "crs": "epsg:4326" if network.geographic else "",
+        "time_unit": network.time_unit,
+        "credit": network.credit,
+        "turns": ";".join(spaced(network.turns)),
+    }
+    graph = nx.MultiDiGraph(**{key: value for key, value in labels.items() if value})
+    for node, (x, y), through in zip(
+        network.nodes, network.xy.tolist(), network.through.tolist(), strict=True
+    ):
+        graph.add_node(node, through=through, **({} if np.isnan(x + y) else {"x": x, "y": y}))
+    columns = link_columns(network) | (more or {})
+    for row in zip(
+        *(c if isinstance(c, list) else c.tolist() for c in columns.values()), strict=True
+    ):
+        data = dict(zip(columns, row, strict=True))
+        ends = data.pop("from"), data.pop("to"), data["link"]
+        graph.add_edge(*ends, **{key: value for key, value in data.items() if present(value)})
+    return graph

@@ -1,0 +1,92 @@
+"""Writing files: whole or not at all, and never over another by accident."""
+
+from __future__ import annotations
+
+import csv
+import json
+import os
+import shutil
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from congestion.io.cells import guard
+from congestion.io.linktable import Columns
+from congestion.model.errors import InputError
+
+_ROWS = 100_000
+
+
+@contextmanager
+def workshop(target: Path) -> Iterator[Path]:
+    """A hidden folder beside ``target`` in which to prepare it. It is removed afterwards."""
+    folder = target.parent / f".congestion-{uuid.uuid4().hex[:12]}"
+    try:
+        folder.mkdir(parents=True)
+        yield folder
+    except OSError as error:
+        raise InputError(
+            f"{target}: cannot be written ({error.strerror or error}). Free some space, or choose "
+            "another place. Nothing was changed."
+        ) from None
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextmanager
+def new_files(target: Path, force: bool) -> Iterator[Path]:
+    """Yield a path to write in place of ``target``. All files written beside it move with it."""
+    check_free(target, force)
+    with workshop(target) as folder:
+        yield folder / target.name
+        written = sorted(folder.iterdir())
+        for path in written:
+            check_free(target.with_name(path.name), force)
+            flush(path)
+        for path in written:
+            path.replace(target.with_name(path.name))
+
+
+def check_free(target: Path, force: bool) -> None:
+    """Refuse to write over a folder, or without ``force`` over a file."""
+    if target.is_dir():
+        raise InputError(f"{target}: this is a folder. Name a file.")
+    if target.exists() and not force:
+        raise InputError(f"{target}: it exists already. Choose another name, or add --force.")
+
+
+def flush(path: Path) -> None:
+    """Make sure that a file is on the disk, where a lack of space may show only now."""
+    with path.open("rb+") as stream:
+        os.fsync(stream.fileno())
+
+
+def json_text(content: Any) -> str:
+    """Strict JSON, whose numbers read back exactly."""
+    return json.dumps(content, indent=1, allow_nan=False, default=lambda value: value.item())
+
+
+def write_table(path: Path, parts: Columns | Iterable[Columns]) -> None:
+    """Write columns, or a long table in parts, as CSV that is safe to open in a spreadsheet."""
+    with path.open("w", encoding="utf-8", newline="") as stream:
+        writer = csv.writer(stream, lineterminator="\r\n")
+        for at, columns in enumerate([parts] if isinstance(parts, dict) else parts):
+            if not at:
+                writer.writerow(columns)
+            for low in range(0, len(next(iter(columns.values()))), _ROWS):
+                cells = (_cells(column[low : low + _ROWS]) for column in columns.values())
+                writer.writerows(zip(*cells, strict=True))
+
+
+def _cells(column: Any) -> Any:
+    kind = column.dtype.kind if isinstance(column, np.ndarray) else "O"
+    if kind == "O":
+        text = {value: "" if value is None else guard(str(value)) for value in set(column)}
+        return map(text.__getitem__, column)
+    if kind != "f" or ((np.abs(column) < 1e15).all() and not (column % 1).any()):
+        return column.astype(np.int64).tolist()
+    return ["" if value != value else repr(value).removesuffix(".0") for value in column.tolist()]

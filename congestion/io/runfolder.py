@@ -1,0 +1,240 @@
+"""The tables of a run folder, written and read back."""
+
+from __future__ import annotations
+
+import csv
+import warnings
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from congestion.io import linktable
+from congestion.io.cells import node_names, unguard
+from congestion.io.convert import write_network
+from congestion.io.files import Files
+from congestion.io.folders import SUMMARY
+from congestion.io.gamefile import game_text, read_game
+from congestion.io.linktable import Columns, name_array
+from congestion.io.output import json_text, write_table
+from congestion.io.table import has_columns, read_table
+from congestion.model.allocation import Allocation, Walk
+from congestion.model.arrays import Flags, Floats, Ints
+from congestion.model.demand import Demand, check_players
+from congestion.model.errors import InputError, Note, quoted
+from congestion.model.explicit import ExplicitGame
+from congestion.model.game import Game, NetworkGame
+from congestion.model.routes import Routes
+
+FORMAT = 1
+ALLOCATIONS = ("walk", "optimum", "rounds")
+_PLAYERS = 500_000
+
+
+class StoredRun(NamedTuple):
+    """A run as its files state it. ``columns`` are the loads and prices in links.csv."""
+
+    summary: dict[str, Any]
+    game: Game
+    allocations: dict[str, Allocation]
+    order: Ints
+    social: Flags
+    columns: dict[str, Floats]
+
+
+def resource_columns(game: Game) -> Columns:
+    """What each link or resource is."""
+    if isinstance(game, NetworkGame):
+        return linktable.link_columns(game.network)
+    assert isinstance(game, ExplicitGame)
+    names, pieces = name_array(game.names), game.timeline
+    columns: Columns = {"link": np.arange(1, len(game.costs) + 1), "resource": names}
+    if pieces is not None:
+        columns |= {"resource": names[pieces.resource], "start": pieces.start, "end": pieces.end}
+    return columns | linktable.cost_columns(game.costs)
+
+
+def write_run(
+    folder: Path, summary: dict[str, Any], allocations: Mapping[str, Allocation], columns: Columns
+) -> None:
+    """Write all but the pictures. ``columns`` are the loads and prices."""
+    walk = allocations["walk"]
+    assert isinstance(walk, Walk)
+    game = walk.game
+    if isinstance(game, NetworkGame):
+        tables = (folder / f"{name}.csv" for name in ("links", "nodes", "turns"))
+        write_network(game.network, columns, *tables)
+    else:
+        assert isinstance(game, ExplicitGame)
+        (folder / "game.json").write_text(game_text(game), "utf-8")
+        write_table(folder / "links.csv", resource_columns(game) | columns)
+    numbers = _write_routes(folder / "routes.csv", allocations, len(game.costs))
+    write_table(folder / "players.csv", _player_columns(walk, allocations, numbers))
+    (folder / SUMMARY).write_text(json_text(summary) + "\n", "utf-8")
+
+
+def _write_routes(path: Path, allocations: Mapping[str, Allocation], links: int) -> dict[str, Ints]:
+    """Write the routes in use, and return each allocation's numbers for them."""
+    words = np.array([str(link + 1) for link in range(links)], object)
+    numbers, written = {}, 0
+    with path.open("w", encoding="utf-8", newline="") as stream:
+        stream.write("route,links\r\n")
+        for name, allocation in allocations.items():
+            used = allocation.flows > 0
+            numbers[name] = written + np.cumsum(used)
+            for rows, part in allocation.routes.batches():
+                text, start = words[part.items].tolist(), part.start.tolist()
+                for at in np.flatnonzero(used[rows]).tolist():
+                    written += 1
+                    stream.write(f"{written},{' '.join(text[start[at] : start[at + 1]])}\r\n")
+    return numbers
+
+
+def _player_columns(
+    walk: Walk, allocations: Mapping[str, Allocation], numbers: dict[str, Ints]
+) -> Iterator[Columns]:
+    game, mixed = walk.game, walk.rule == "mixed"
+    for low in range(0, game.players, _PLAYERS):
+        players = walk.order[low : low + _PLAYERS]
+        group = game.player_class[players]
+        ends = dict.fromkeys(("origin", "destination"), np.full(len(players), None))
+        if isinstance(game, NetworkGame):
+            names, entry = name_array(game.network.nodes), game.classes.entry[group]
+            ends = {end: names[getattr(game.demand, end)[entry]] for end in ends}
+        columns = {"player": players, **ends, "weight": game.classes.weight[group]}
+        for name, allocation in allocations.items():
+            columns[f"{name}_route"] = numbers[name][allocation.choice[players]]
+        yield columns | ({"social": walk.social[players]} if mixed else {})
+
+
+def read_summary(folder: Path) -> dict[str, Any]:
+    """The summary of a run that this release can read."""
+    if not (folder / SUMMARY).is_file():
+        raise InputError(f"{folder}: this is not a run folder. Name one that --out has written.")
+    summary = Files().json(folder / SUMMARY)
+    if not isinstance(summary, dict) or not isinstance(summary.get("walk"), dict):
+        raise InputError(f"{folder}: this is not a run of compare or walk. Name one that is.")
+    if summary.get("format") != FORMAT:
+        raise InputError(
+            f"{folder}: its format is {quoted(summary.get('format'))}, and this release reads "
+            f"format {FORMAT}. Upgrade congestion."
+        )
+    return summary
+
+
+def read_run(folder: Path) -> StoredRun:
+    """Read a run. Nothing is recomputed, and only what makes it unreadable is refused."""
+    summary = read_summary(folder)
+    try:
+        return _read(folder, summary)
+    except InputError:
+        raise
+    except (KeyError, TypeError, AttributeError) as error:
+        raise InputError(f"{folder}: {error} is missing or malformed. Run it again.") from None
+
+
+def _read(folder: Path, summary: dict[str, Any]) -> StoredRun:
+    files, path = Files(decimal="."), folder / "players.csv"
+    names = [name for name in ALLOCATIONS if name in summary]
+    players = _read_players(path, names)
+    order = players["player"]
+    if not np.array_equal(np.sort(order), np.arange(len(order))):
+        raise InputError(f"{path}: 'player' must hold each number from 0 to {len(order) - 1} once.")
+    row = np.argsort(order)
+
+    def place(rows: list[int]) -> str:
+        return f"{path}, player {rows[0]}"
+
+    weight = players["weight"][row]
+    check_players(np.ones(len(row)), weight, place)
+    game: Game
+    if "resources" in summary:
+        game = replace(read_game(files, folder / "game.json"), title=summary["name"])
+        if game.players != len(row) or (game.classes.weight[game.player_class] != weight).any():
+            raise InputError(f"{path}: the players or their weights differ from game.json.")
+    else:
+        network = _read_network(files, folder, summary)
+        ends = []
+        for end in ("origin", "destination"):
+            found = np.array(
+                [network.find(unguard(name)) for name in players[end].categories] + [-1]
+            )
+            ends.append(found[players[end].codes][row])
+            if (unknown := np.flatnonzero(ends[-1] < 0)).size:
+                raise InputError(f"{place(unknown.tolist())}: its {end} is no node of links.csv.")
+        ones = np.ones(len(row), np.int64)
+        game = NetworkGame(network, Demand(ends[0], ends[1], weight, ones.astype(float), ones))
+    notes = tuple(Note(**note) for note in summary["notes"])
+    provenance = {"options": summary["options"], "inputs": summary["inputs"]}
+    game = replace(game, synthetic=summary["synthetic_demand"], notes=notes, provenance=provenance)
+
+    routes = _read_routes(folder / "routes.csv", len(game.costs))
+    allocations = {}
+    for name in names:
+        choice = players[f"{name}_route"][row] - 1
+        if (unknown := np.flatnonzero((choice < 0) | (choice >= len(routes)))).size:
+            raise InputError(f"{place(unknown.tolist())}: its {name}_route is not in routes.csv.")
+        allocations[name] = Allocation(game, routes, choice.astype(np.int32))
+    links = read_table(files, folder / "links.csv", has_columns(["walk_load"]), "'walk_load'")
+    if len(links) != len(game.costs):
+        raise InputError(f"{links.path}: it has {len(links)} rows for {len(game.costs)} resources.")
+    wanted = [f"{name}_load" for name in (*names, "equilibrium") if name in summary]
+    columns = {name: links.numbers([name]) for name in wanted + ["price"] * ("optimum" in summary)}
+    rule = summary["walk"]["rule"]
+    social = players["social"][row] != 0 if rule == "mixed" else np.full(len(row), rule == "social")
+    return StoredRun(summary, game, allocations, order.astype(np.int32), social, columns)
+
+
+def _read_network(files: Files, folder: Path, summary: dict[str, Any]) -> Any:
+    network, about = linktable.read_link_table(files, folder / "links.csv"), summary["network"]
+    names = list(map(str, network.nodes))
+    nodes = [node_names([name])[0] for name in names] if about["integer_names"] else names
+    return replace(network, nodes=nodes, name=summary["name"], geographic=about["geographic"])
+
+
+def _read_players(path: Path, names: list[str]) -> dict[str, Any]:
+    import pandas as pd
+
+    kinds = {
+        "player": "int64",
+        "origin": "category",
+        "destination": "category",
+        "weight": "float64",
+    }
+    kinds |= {f"{name}_route": "int64" for name in names}
+    try:
+        frame = pd.read_csv(path, dtype=kinds, na_filter=False, float_precision="round_trip")
+    except (OSError, ValueError, OverflowError) as error:
+        raise InputError(f"{path}: cannot be read ({error}). Run it again.") from None
+    if frame.empty:
+        raise InputError(f"{path}: there are no players. Run it again.")
+    return {name: frame[name].values for name in frame.columns}
+
+
+def _read_routes(path: Path, links: int) -> Routes:
+    routes = []
+    csv.field_size_limit(1 << 30)
+    try:
+        with (
+            path.open(encoding="utf-8-sig", newline="") as stream,
+            warnings.catch_warnings(action="error"),
+        ):
+            rows = csv.reader(stream)
+            next(rows, None)
+            for number, listed in filter(None, rows):
+                route = np.fromstring(listed, np.int64, sep=" ")
+                if int(number) != len(routes) + 1 or not (
+                    len(route) and 0 < route.min() <= route.max() <= links
+                ):
+                    raise ValueError
+                routes.append((route - 1).astype(np.uint32))
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Run it again.") from None
+    except (ValueError, DeprecationWarning, csv.Error):
+        raise InputError(
+            f"{path}, line {len(routes) + 2}: expected route {len(routes) + 1}, with link numbers "
+            f"from 1 to {links}."
+        ) from None
+    return Routes.of(routes)

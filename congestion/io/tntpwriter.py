@@ -1,0 +1,143 @@
+"""Writes a network and its trips as TNTP."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from congestion.io.tntp import LINK_COLUMNS
+from congestion.model.arrays import Floats, Ints, distinct_rows, sums
+from congestion.model.costs import numbered
+from congestion.model.errors import InputError, counted
+from congestion.model.game import NetworkGame
+from congestion.model.network import Network
+
+_TINY = 2.0**-200
+
+
+def companions(net: Path) -> list[Path]:
+    """The trips file and the node file that go with a network file."""
+    stem = re.sub(r"[_-]?net$", "", net.stem, flags=re.IGNORECASE)
+    return [net.with_name(f"{stem}_{role}.tntp") for role in ("trips", "node")]
+
+
+def write_tntp(network: Network, game: NetworkGame | None, path: Path) -> list[str]:
+    """Write the files, and return what the format cannot hold."""
+    lost: list[str] = []
+    zone = ~network.through
+    if game is not None:
+        zone[game.demand.origin] = zone[game.demand.destination] = True
+    number = _numbers(network, zone)
+    renamed = [str(n) for n in number.tolist()] != list(map(str, network.nodes))
+    if renamed:
+        lost.append("nodes are numbered from 1, zones first; the node file keeps their names")
+    if network.turns:
+        lost.append(f"{counted(len(network.turns), 'forbidden turn')}: routes may get cheaper")
+    if network.shapes or "name" in network.attributes:
+        lost.append("street names and shapes")
+
+    time, capacity, b, power = _bpr(network, lost)
+    length, speed, toll = (
+        np.nan_to_num(network.attributes.get(name, np.zeros(len(time))))
+        for name in ("length", "speed", "toll")
+    )
+    zones = {"NUMBER OF ZONES": number[zone].max(initial=0)}
+    tags = zones | {
+        "NUMBER OF NODES": len(number),
+        "FIRST THRU NODE": number[~network.through].max(initial=0) + 1,
+        "NUMBER OF LINKS": len(time),
+    }
+    if network.time_unit:
+        tags["ORIGINAL HEADER"] = f"free flow time ({network.time_unit})"
+    if network.credit:
+        tags["CREDIT"] = " ".join(network.credit.split())
+    columns = (
+        number[network.tail],
+        number[network.head],
+        capacity,
+        length,
+        time,
+        b,
+        power,
+        speed,
+        toll,
+    )
+    rows = ([*row, 1] for row in zip(*(column.tolist() for column in columns), strict=True))
+    _write(path, tags, ["~" + _row(LINK_COLUMNS), *map(_row, rows)])
+
+    trips_path, node_path = companions(path)
+    if game is not None:
+        _write_trips(game, number, zones, trips_path, lost)
+    if renamed or network.located.any():
+        lines = [_row(("node", "x", "y"))]
+        for n, point, name in zip(number.tolist(), network.xy.tolist(), network.nodes, strict=True):
+            lines.append(_row((n, *point)) + f"\t~ {name!a}" * renamed)
+        _write(node_path, {}, lines)
+    return lost
+
+
+def _numbers(network: Network, zone: Ints) -> Ints:
+    """The nodes' own numbers if those that may not be passed come first, else new ones."""
+    if all(type(node) is int and 0 < node < 2**31 for node in network.nodes):
+        own = np.array(network.nodes)
+        if own[~network.through].max(initial=0) < own[network.through].min(initial=2**31):
+            return own
+    return np.argsort(np.lexsort((~zone, network.through))) + 1
+
+
+def _bpr(network: Network, lost: list[str]) -> tuple[Floats, Floats, Floats, Floats]:
+    """A constant plus one power is a BPR function, with a tiny time where the constant is 0."""
+    costs, table = network.costs, network.costs.table[:-1]
+    if several := np.flatnonzero(table[:, 4::3].any(axis=1)).tolist():
+        raise InputError(
+            f"{network.name}, {numbered('link')(several)}: the cost has several powers, which TNTP "
+            "cannot hold. Convert to .csv or .graphml."
+        )
+    own = ~costs.coefficients.any(axis=1) & np.isfinite(costs.capacity) & (costs.capacity > 0)
+    constant, factor, inverse, power = table[:, :4].T
+    padded = (constant == 0) & (factor > 0)
+    if padded.any():
+        lost.append(f"{counted(padded.sum(), 'cost')} without a constant term got a negligible one")
+    time = np.where(padded, factor * _TINY, constant)
+    with np.errstate(all="ignore"):
+        capacity, b = (
+            np.where(factor > 0, 1 / inverse, 1.0),
+            np.where(factor > 0, factor / time, 0.0),
+        )
+    pairs = (
+        (costs.free_flow_time, time),
+        (costs.capacity, capacity),
+        (costs.b, b),
+        (costs.power, power),
+    )
+    time, capacity, b, power = (np.where(own, kept, derived) for kept, derived in pairs)
+    return time, capacity, b, power
+
+
+def _write_trips(
+    game: NetworkGame, number: Ints, tags: dict[str, object], path: Path, lost: list[str]
+) -> None:
+    demand = game.demand
+    if (demand.weight != 1).any():
+        lost.append("the players' weights: one of weight w becomes w trips")
+    origin, destination = number[demand.origin], number[demand.destination]
+    first, pair = distinct_rows(origin, destination)
+    volume = sums(pair, demand.volume * demand.weight, len(first))
+    lines, last = [], None
+    for start, end, trips in zip(origin[first], destination[first], volume.tolist(), strict=True):
+        lines += [f"\nOrigin {start}"] * int(start != last) + [f"\t{end} : {trips!r};"]
+        last = start
+    label = {"SYNTHETIC DEMAND": 1} if game.synthetic else {}
+    _write(path, tags | {"TOTAL OD FLOW": float(volume.sum())} | label, lines)
+
+
+def _row(cells: object) -> str:
+    assert isinstance(cells, list | tuple)
+    return "".join(f"\t{cell}" for cell in cells) + "\t;"
+
+
+def _write(path: Path, tags: dict[str, object], lines: list[str]) -> None:
+    header = [f"<{name}> {value}" for name, value in tags.items()] + ["<END OF METADATA>", ""]
+    path.write_text("\n".join([*(header if tags else []), *lines, ""]), "utf-8")

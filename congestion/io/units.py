@@ -1,0 +1,51 @@
+"""Units of length, speed and time, and what coordinates say about them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from congestion.model.arrays import Floats
+from congestion.model.errors import InputError, quoted
+from congestion.model.network import Network, great_circle
+
+METRES = {"m": 1.0, "km": 1000.0, "mi": 1609.344, "ft": 0.3048}
+KMH = {"km/h": 1.0, "mph": 1.609344, "m/s": 3.6}
+SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0}
+_SPELLINGS = {
+    "m": "meter meters metre metres",
+    "km": "kilometer kilometers kilometre kilometres",
+    "mi": "mile miles",
+    "ft": "foot feet",
+    "km/h": "kph kmh kmph",
+    "mph": "mi/h",
+    "m/s": "mps",
+}
+
+
+def unit_named(text: str, known: dict[str, float], place: str) -> str:
+    """The key in ``known`` that a unit's name stands for."""
+    name = text.strip().lower()
+    for unit in known:
+        if name in (unit, *_SPELLINGS[unit].split()):
+            return unit
+    raise InputError(f"{place}: unknown unit {quoted(text)}. Give one of {', '.join(known)}.")
+
+
+def beelines(network: Network) -> Floats:
+    """Metres between each link's ends, or NaN where the coordinates do not tell."""
+    if not network.geographic:
+        return np.full(len(network.tail), np.nan)
+    return great_circle(network.xy[network.tail], network.xy[network.head])
+
+
+def typical_ratio(above: Floats, below: Floats) -> float | None:
+    """The median of ``above / below`` where both are positive, or None if they nowhere are."""
+    usable = (above > 0) & (below > 0)
+    return float(np.median(above[usable] / below[usable])) if usable.any() else None
+
+
+def length_unit(network: Network, length: Floats) -> str | None:
+    """The unit in which these lengths are a little longer than straight lines, if there is one."""
+    metres = typical_ratio(beelines(network), length)
+    fitting = [unit for unit, size in METRES.items() if metres and 0.9 < size / metres < 1.44]
+    return fitting[0] if fitting else None

@@ -1,0 +1,55 @@
+"""Orders of arrival."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from congestion.kernels.traffic import Arrivals, new_traffic
+from congestion.model.arrays import Floats, Ints
+from congestion.model.errors import InputError, quoted
+from congestion.model.game import Game, NetworkGame
+from congestion.model.seeds import generator
+from congestion.online.replies import replier_for
+
+Order = str | Sequence[int] | Ints | None
+_NAMED = ("random", "given", "longest", "shortest")
+
+
+def default_order(game: Game) -> str:
+    """The order in which a game's players arrive unless one is asked for."""
+    return "random" if isinstance(game, NetworkGame) else "given"
+
+
+def arrival_order(game: Game, order: Order, seed: int) -> Ints:
+    """The players' numbers in the order of their arrival."""
+    players = np.arange(game.players, dtype=np.int32)
+    random = generator(seed, "order")
+    order = default_order(game) if order is None else order
+    if not isinstance(order, str):
+        listed = np.asarray(order)
+        if listed.shape != players.shape or not np.array_equal(np.sort(listed), players):
+            raise InputError(f"an order must list each player from 0 to {game.players - 1} once.")
+        return listed.astype(np.int32)
+    if order not in _NAMED:
+        raise InputError(f"unknown order {quoted(order)}. Give one of {', '.join(_NAMED)}.")
+    if order != "given":
+        random.shuffle(players)
+    if order in ("longest", "shortest"):
+        alone = costs_alone(game)[game.player_class[players]]
+        players = players[np.argsort(-alone if order == "longest" else alone, kind="stable")]
+    return players
+
+
+def costs_alone(game: Game) -> Floats:
+    """Each class's least cost on empty resources: its free-flow time."""
+    empty, table = np.zeros(len(game.costs)), game.costs.table.copy()
+    table[:, 1::3] = table[:, 2::3] = 0.0
+    each = np.arange(len(game.classes.count), dtype=np.int32)
+    unplaced = np.full(len(each), -1, np.int32)
+    arrivals = Arrivals(each, each, np.ones(len(each)), np.zeros(len(each), np.uint8), unplaced)
+    replier = replier_for(game, new_traffic(table, empty, 1.0, False))
+    for _ in replier.play(arrivals):
+        pass
+    return replier.routes.costs(game.costs(empty))[arrivals.choice]

@@ -1,0 +1,126 @@
+"""A navigation service: the walk, one request at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+
+from congestion.kernels.hierarchy import build_graph
+from congestion.kernels.traffic import Arrivals, new_traffic, shift_load
+from congestion.model.allocation import Rule
+from congestion.model.arrays import Floats, frozen
+from congestion.model.errors import InputError, quoted
+from congestion.model.game import NetworkGame
+from congestion.model.network import Network
+from congestion.model.routes import Routes
+from congestion.online.replies import NetworkReplier
+from congestion.online.walk import is_social
+
+_SWAMPING = 1e4
+"""Taking off a weight this many times the lightest would leave its rounding error in the loads."""
+
+
+@dataclass(frozen=True, eq=False)
+class Trip:
+    """A vehicle on the road. ``cost`` is its travel time on arrival.
+
+    ``links`` are positions in the router's ``loads``, in driving order.
+    """
+
+    id: int
+    nodes: list[Hashable]
+    links: tuple[int, ...]
+    weight: float
+    cost: float
+
+
+class Router:
+    """Gives each request its best reply to the vehicles now on the road, at once and for good.
+
+    Args:
+        network: A network, or a game whose network to use. It starts empty.
+        rule: ``"personal"`` or ``"social"``.
+    """
+
+    def __init__(self, network: Network | NetworkGame, *, rule: Rule = "personal") -> None:
+        if not isinstance(network, Network | NetworkGame):
+            raise InputError("a router needs a road network. Give one from load_network or load.")
+        self.network = network if isinstance(network, Network) else network.network
+        costs, first = self.network.costs, np.zeros(1, np.int32)
+        traffic = new_traffic(costs.table, np.zeros(len(costs)), 1.0, is_social(rule))
+        self._replier = NetworkReplier(build_graph(self.network.graph), first, first, traffic, None)
+        social = np.full(1, traffic.social, np.uint8)
+        self._arrival = Arrivals(first, first, np.ones(1), social, first.copy())
+        self._driving: dict[int, Trip] = {}
+        self._served = 0
+
+    @property
+    def loads(self) -> Floats:
+        """The weight now on each link."""
+        return frozen(self._replier.traffic.load[:-1].copy())
+
+    @property
+    def cost(self) -> float:
+        """``Σ load·c(load)`` now."""
+        return self.network.costs.total(self.loads)
+
+    def route(self, origin: Hashable, destination: Hashable, weight: float = 1.0) -> Trip:
+        """Put a vehicle on its best route. A request that is refused changes nothing."""
+        network, replier, arrival = self.network, self._replier, self._arrival
+        start, end = self._node(origin), self._node(destination)
+        if isinstance(weight, bool) or not isinstance(weight, Real) or not 0 < weight < 1e300:
+            raise InputError(f"the weight is {quoted(weight)}. Give a finite number above 0.")
+        weight, links, cost = float(weight), np.empty(0, np.uint32), 0.0
+        if start != end:
+            if weight < replier.traffic.weight:
+                self._restart(self.loads, weight)
+            replier.trips.source[0] = replier.graph.source[start]
+            replier.trips.target[0] = replier.graph.sink[end]
+            replier.trips.latest[0] = arrival.choice[0] = -1
+            replier.pool.count[0], arrival.weight[0] = 0, weight
+            try:
+                for _ in replier.play(arrival):
+                    pass
+            except InputError:
+                raise InputError(
+                    f"no route of finite cost leads from {quoted(origin)} to "
+                    f"{quoted(destination)}. Choose other nodes, or a lower weight."
+                ) from None
+            pool, route = replier.pool, arrival.choice[0]
+            links = pool.items[pool.start[route] : pool.start[route + 1]]
+            cost = shift_load(replier.traffic, links, 0.0)
+        self._served += 1
+        nodes = [network.nodes[node] for node in (start, *network.head[links].tolist())]
+        trip = Trip(self._served, nodes, tuple(links.tolist()), weight, cost)
+        self._driving[trip.id] = trip
+        return trip
+
+    def release(self, trip: Trip | int) -> None:
+        """Take a vehicle off the road, given its trip or that trip's id."""
+        number = trip.id if isinstance(trip, Trip) else trip
+        known = self._driving.get(number) if type(number) is int else None
+        if known is None or (isinstance(trip, Trip) and trip is not known):
+            raise InputError(f"trip {quoted(number)} is not on the road. Release each trip once.")
+        del self._driving[number]
+        traffic, links = self._replier.traffic, np.array(known.links, np.uint32)
+        if known.weight > _SWAMPING * traffic.weight:
+            weights = np.array([other.weight for other in self._driving.values()])
+            routes = Routes.of(other.links for other in self._driving.values())
+            self._restart(routes.loads(weights, len(self.network.costs)), weights.min(initial=1.0))
+            return
+        shift_load(traffic, links, -known.weight)
+        if (traffic.load[links] < self._replier.guard.floor[links]).any():
+            self._replier.widen(known.weight)
+
+    def _node(self, name: Hashable) -> int:
+        at = self.network.find(name) if isinstance(name, Hashable) else -1
+        if at < 0 or isinstance(name, bool):
+            raise InputError(f"unknown node {quoted(name)}. Give a node of {self.network.name}.")
+        return at
+
+    def _restart(self, loads: Floats, lightest: float) -> None:
+        traffic = self._replier.traffic
+        self._replier.reset(new_traffic(traffic.table, loads, lightest, traffic.social))

@@ -1,0 +1,62 @@
+"""The user equilibrium of divisible traffic."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from congestion.model.allocation import Equilibrium, Status
+from congestion.model.arrays import frozen
+from congestion.model.game import Game
+from congestion.model.progress import Progress, silent
+from congestion.optimum.clock import Clock, OutOfTimeError, check_gap
+from congestion.optimum.oracle import oracle_for
+from congestion.optimum.relaxation import Relaxation
+
+_EXACT = 1e-13
+"""A gap this small is rounding error."""
+
+
+def user_equilibrium(
+    game: Game, *, gap: float = 1e-6, time_limit: float = 60.0, progress: Progress = silent
+) -> Equilibrium:
+    """Find Wardrop's equilibrium of the unrounded demand: no used route costs more than another.
+
+    The time limit, or Ctrl-C, returns the last loads that were measured, with their gap.
+
+    Args:
+        game: The game.
+        gap: Stop once total cost ÷ shortest-path cost − 1 is at most this.
+        time_limit: Seconds, not counting compilation.
+        progress: Called with a step's name, the share done and a detail.
+    """
+    check_gap(gap)
+    clock, classes, costs = Clock("equilibrium", time_limit, progress), game.classes, game.costs
+    members, wanted = np.flatnonzero(classes.volume), max(gap, _EXACT)
+    demand = (classes.volume * classes.weight)[members]
+    relaxation = Relaxation(costs, oracle_for(game, members, clock), demand, False, clock)
+    survey = relaxation.survey()
+    clock.armed = True
+    status: Status = "time_limit"
+    try:
+        while survey.gap > wanted and not relaxation.stalled:
+            clock.detail = f"gap {survey.gap:.1e}"
+            clock.share = math.log(min(survey.gap, 1.0)) / math.log(min(wanted, 0.5))
+            clock.check()
+            relaxation.advance(max(survey.excess / 100, 2 * wanted * survey.least))
+            survey = relaxation.survey()
+    except OutOfTimeError:
+        pass
+    except KeyboardInterrupt:
+        status = "interrupted"
+    loads = frozen(survey.loads)
+    return Equilibrium(
+        game,
+        loads,
+        costs.total(loads),
+        float(costs.integral(loads).sum()),
+        survey.gap,
+        "within_gap" if survey.gap <= wanted else status,
+        clock.spent,
+    )

@@ -1,0 +1,40 @@
+"""The city filling up."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from matplotlib.animation import FuncAnimation
+from matplotlib.axes import Axes
+
+from congestion.model.allocation import Walk
+from congestion.model.game import NetworkGame
+from congestion.plot import maps, style
+from congestion.plot.streets import draw_base
+from congestion.study.findings import network_of
+from congestion.study.measures import filling
+from congestion.study.orders import check_count
+
+
+def animate(walk: Walk, ax: Axes | None = None, *, frames: int = 24) -> FuncAnimation:
+    """Show the loads growing as the players arrive. Save it with ``.save("city.gif")``."""
+    check_count(frames, 1, "frames")
+    game, network, ax = walk.game, network_of(walk.game), style.axes(ax, maps.MAP_SIZE)
+    assert isinstance(game, NetworkGame)
+    most, stages = maps.heaviest(game, walk.loads), list(filling(walk, frames))
+    draw_base(ax, network)
+    maps.load_keys(ax, game, most)
+    style.entitle(ax, "Arrivals", style.subject(game))
+    shown: list[Any] = []
+
+    def show(frame: int) -> list[Any]:
+        done, loads = stages[frame]
+        while shown:
+            shown.pop().remove()
+        shown.append(maps.paint_loads(ax, game, loads, most))
+        title = f"{done:,} arrivals: {maps.amount(game, game.costs.total(loads))}"
+        ax.set_title(title, loc="left", fontsize=11, pad=17)
+        return shown
+
+    figure: Any = ax.figure
+    return FuncAnimation(figure, show, len(stages), interval=250)

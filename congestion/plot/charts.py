@@ -1,0 +1,95 @@
+"""Charts of one comparison."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from congestion.model.allocation import OPTIMAL_GAP, Optimum, relative_gap
+from congestion.model.errors import InputError
+from congestion.plot import style
+from congestion.study.findings import Findings
+from congestion.study.measures import expected_costs, filling, total_unit, trip_unit
+
+_STAGES = 50
+_GROUPS = 25
+
+
+def _optimum(result: Findings) -> Optimum:
+    if result.optimum is None:
+        raise InputError("this plot needs the optimum, and the run has a walk only. Use compare.")
+    return result.optimum
+
+
+def plot_arrivals(result: Findings, ax: Axes | None = None) -> Axes:
+    """Draw the walk's total cost against the number of arrivals."""
+    game, ax = result.game, style.axes(ax)
+    factor, unit = total_unit(game)
+    stages = [
+        (done, game.costs.total(loads) * factor) for done, loads in filling(result.walk, _STAGES)
+    ]
+    ax.plot(*zip((0, 0.0), *stages, strict=True), color=style.WALK, label="walk")
+    if result.optimum:
+        ax.axhline(
+            result.optimum.cost * factor,
+            color=style.OPTIMUM,
+            ls="--",
+            label="best found for all players",
+        )
+    ax.set(xlim=(0, game.players), ylim=0)
+    ax.locator_params(axis="x", nbins=5, integer=True)
+    return style.finish(
+        ax, "Total cost as players arrive", style.subject(game), "arrivals", f"total ({unit})"
+    )
+
+
+def plot_gap(result: Findings | Optimum, ax: Axes | None = None) -> Axes:
+    """Draw how the optimiser closed the gap between its best allocation and its lower bound."""
+    best = result if isinstance(result, Optimum) else _optimum(result)
+    ax = style.axes(ax)
+    gaps = [max(relative_gap(p.cost, p.lower_bound), OPTIMAL_GAP / 10) for p in best.trace]
+    ax.step([point.seconds for point in best.trace], gaps, ".-", where="post", color=style.OPTIMUM)
+    ax.axhline(OPTIMAL_GAP, color=style.FAINT, ls=":", label="a gap this small counts as a proof")
+    ax.set(yscale="log", xlim=0, ylim=(OPTIMAL_GAP / 20, 2))
+    title = f"The optimum's gap: {best.gap:.1e}, {best.status.replace('_', ' ')}"
+    return style.finish(
+        ax, title, style.subject(best.game), "seconds", "(cost − lower bound) ÷ cost"
+    )
+
+
+def plot_gains(result: Findings, ax: Axes | None = None) -> Axes:
+    """Draw who gains and who loses under the optimum.
+
+    Identical players could swap routes there, so each is given their mean time.
+    """
+    game, times = result.game, result.walk.player_costs
+    saved, ax = times - expected_costs(_optimum(result)), style.axes(ax)
+    factor, unit = trip_unit(game)
+    saved = np.where(np.abs(saved) > 1e-9 * times, saved * factor, 0.0)
+    reach = float(np.quantile(np.abs(saved), 0.995) or np.abs(saved).max() or 1.0)
+    edges = np.linspace(-reach, reach, 41)
+    for part, name, colour in ((saved < 0, "lose", style.WALK), (saved > 0, "gain", style.OPTIMUM)):
+        counts, _ = np.histogram(np.clip(saved[part], -reach, reach), edges)
+        ax.stairs(counts, edges, fill=True, color=colour, label=f"{part.mean():.0%} {name}")
+    x = f"saved on a trip ({unit}); the outer bars hold the extremes"
+    return style.finish(
+        ax, "Who gains and who loses under the optimum", style.subject(game), x, "players"
+    )
+
+
+def plot_order(result: Findings, ax: Axes | None = None) -> Axes:
+    """Draw the mean travel time, once all have arrived, by place in the order of arrival."""
+    game, walk, ax = result.game, result.walk, style.axes(ax)
+    factor, unit = trip_unit(game)
+    groups = np.array_split(np.arange(game.players), min(_GROUPS, game.players))
+    lines = [(walk.player_costs, "walk", style.WALK, "o-")]
+    if result.optimum:
+        lines.append(
+            (expected_costs(result.optimum), "the same trips in the optimum", style.OPTIMUM, "s--")
+        )
+    for times, name, colour, kind in lines:
+        means = [times[walk.order[group]].mean() * factor for group in groups]
+        ax.plot([group.mean() + 1 for group in groups], means, kind, ms=3, color=colour, label=name)
+    ax.locator_params(axis="x", nbins=5, integer=True)
+    labels = "place in the order of arrival", f"mean cost of a trip ({unit})"
+    return style.finish(ax, "Early and late arrivals", style.subject(game), *labels)

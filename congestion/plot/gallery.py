@@ -1,0 +1,88 @@
+"""The pictures of a run, by name."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from congestion.io.folders import PICTURES
+from congestion.io.output import new_files
+from congestion.model.errors import InputError, quoted
+from congestion.model.game import NetworkGame
+from congestion.model.progress import Progress
+from congestion.plot import charts
+from congestion.plot.animation import animate
+from congestion.plot.figures import check_format, figure_of, run_figure, save_figure
+from congestion.plot.maps import MAP_SIZE
+from congestion.plot.routes import plot_pair, plot_select_link
+from congestion.study.findings import Findings
+from congestion.study.measures import link_names, worst_streets
+from congestion.study.selection import Road
+
+CHARTS: dict[str, Callable[..., object]] = {
+    "arrivals": charts.plot_arrivals,
+    "gains": charts.plot_gains,
+    "order": charts.plot_order,
+    "gap": charts.plot_gap,
+}
+
+
+def usual_pictures(result: Findings) -> list[str]:
+    """Those that a run can give, but for the animation, which is slow."""
+    left_out = {"animation"} | (set() if result.optimum else {"gap", "gains"})
+    left_out |= set() if isinstance(result.game, NetworkGame) else {"pair", "select-link"}
+    return [name for name in PICTURES if name not in left_out]
+
+
+def picture(
+    result: Findings, name: str, pair: Sequence[str] | None = None, road: Road | None = None
+) -> Figure:
+    """One figure. Without ``pair`` or ``road`` it shows the one that loses most."""
+    if name == "map":
+        return run_figure(result)
+    if name == "pair":
+        origin, destination = pair or (None, None)
+        return figure_of(partial(plot_pair, result, origin, destination), MAP_SIZE)
+    if name == "select-link":
+        return figure_of(
+            partial(plot_select_link, result.walk, road or _worst_road(result)), MAP_SIZE
+        )
+    return figure_of(partial(CHARTS[name], result))
+
+
+def _worst_road(result: Findings) -> Road:
+    losses = worst_streets(result.walk, result.optimum, 1) if result.optimum else []
+    spent = result.game.costs.totals(result.walk.loads)
+    links = losses[0].links if losses else [int(spent.argmax())]
+    name = link_names(result.game)[links[0]]
+    return name if len(links) > 1 and not name.isdecimal() else links[0] + 1
+
+
+def draw_pictures(
+    result: Findings,
+    names: Sequence[str],
+    folder: Path,
+    kind: str,
+    force: bool,
+    progress: Progress,
+    **choices: Any,
+) -> list[Path]:
+    """Write pictures into a folder, and return their paths."""
+    check_format(kind)
+    if unknown := [name for name in names if name not in PICTURES]:
+        raise InputError(f"unknown plot {quoted(unknown[0])}. Give some of {', '.join(PICTURES)}.")
+    paths = [folder / f"{name}.{'gif' if name == 'animation' else kind.lower()}" for name in names]
+    with new_files(paths[0], force) as first:
+        for at, (name, path) in enumerate(zip(names, paths, strict=True)):
+            progress("drawing", at / len(names), name)
+            draft = first.with_name(path.name)
+            if name == "animation":
+                ax = Figure(MAP_SIZE, layout="constrained").subplots()
+                animate(result.walk, ax).save(draft, writer="pillow", dpi=100)
+            else:
+                save_figure(picture(result, name, **choices), draft)
+    return paths

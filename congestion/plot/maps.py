@@ -1,0 +1,166 @@
+"""Loads and their differences: on a map, or as bars for a game without roads."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+
+from congestion.model.allocation import Allocation, Dynamics, Equilibrium, Optimum, Walk
+from congestion.model.arrays import Floats, sums
+from congestion.model.errors import InputError
+from congestion.model.explicit import ExplicitGame
+from congestion.model.game import Game, NetworkGame
+from congestion.plot import style
+from congestion.plot.streets import draw_bands, draw_base, width_key
+from congestion.study.measures import capacities, total_unit
+
+Loaded = Allocation | Equilibrium
+MAP_SIZE = (7.0, 7.0)
+_NAMED_BARS = 30
+
+
+class Shading(NamedTuple):
+    """What colours a link: a value for each, their range, and what they mean."""
+
+    values: Floats
+    low: float
+    high: float
+    label: str
+
+
+def shading(game: Game, loads: Floats, most: float) -> Shading:
+    """Load ÷ capacity, or the nearest thing that the game's costs offer."""
+    capacity, empty = capacities(game), game.costs(np.zeros(len(loads)))
+    if capacity is not None:
+        return Shading(np.nan_to_num(loads / capacity), 0.0, 2.0, "load ÷ capacity")
+    if (empty[game.costs.varies] > 0).all():
+        slowing = np.divide(game.costs(loads), empty, np.ones(len(loads)), where=empty > 0)
+        return Shading(slowing, 1.0, 3.0, "time ÷ free-flow time")
+    return Shading(loads, 0.0, most, "load")
+
+
+def load_unit(game: Game) -> str:
+    """What loads count."""
+    if (game.classes.weight != 1).any():
+        return "weight"
+    return "vehicles" if isinstance(game, NetworkGame) else "players"
+
+
+def heaviest(game: Game, *loads: Floats) -> float:
+    """The largest load that a picture shows."""
+    shown = game.network.is_road if isinstance(game, NetworkGame) else slice(None)
+    return max(float(np.abs(one[shown]).max(initial=0)) for one in loads) or 1.0
+
+
+def label_of(found: Loaded) -> str:
+    """What a result is. Only a proof makes an optimum."""
+    if isinstance(found, Optimum):
+        return (
+            "System optimum"
+            if found.status == "optimal"
+            else f"Optimum to a gap of {found.gap:.0e}"
+        )
+    names = {Walk: "Walk", Equilibrium: "User equilibrium", Dynamics: "After further rounds"}
+    return names.get(type(found), "Allocation")
+
+
+def amount(game: Game, cost: float) -> str:
+    """A total cost in hours, or in its own unit."""
+    factor, unit = total_unit(game)
+    value = cost * factor
+    return f"{value:,.0f} {unit}" if 1000 <= abs(value) < 1e12 else f"{value:.4g} {unit}"
+
+
+def plot_loads(found: Loaded, ax: Axes | None = None, *, most: float | None = None) -> Axes:
+    """Draw a walk's, an optimum's or an equilibrium's loads.
+
+    On a map each direction keeps to its right, with its width by load and its colour by load ÷
+    capacity. ``most`` is the load of the widest band, to give several maps one scale.
+    """
+    game, title = found.game, f"{label_of(found)}: {amount(found.game, found.cost)}"
+    if not isinstance(game, NetworkGame):
+        colour = style.OPTIMUM if isinstance(found, Optimum) else style.WALK
+        return _bars(style.axes(ax), game, found.loads, colour, title)
+    ax, most = style.axes(ax, MAP_SIZE), most or heaviest(game, found.loads)
+    draw_base(ax, game.network)
+    paint_loads(ax, game, found.loads, most)
+    load_keys(ax, game, most)
+    style.entitle(ax, title, style.subject(game))
+    return ax
+
+
+def paint_loads(ax: Axes, game: NetworkGame, loads: Floats, most: float) -> Any:
+    """The bands alone."""
+    values, low, high, _ = shading(game, loads, most)
+    return draw_bands(ax, game.network, loads, most, style.LOAD_RAMP(Normalize(low, high)(values)))
+
+
+def load_keys(ax: Axes, game: NetworkGame, most: float) -> None:
+    """The legends for those bands."""
+    _, low, high, label = shading(game, np.zeros(len(game.costs)), most)
+    _colour_key(ax, ScalarMappable(Normalize(low, high), style.LOAD_RAMP), label, "max")
+    width_key(ax, game.network, most, f"load ({load_unit(game)})")
+
+
+def plot_difference(first: Loaded, second: Loaded, ax: Axes | None = None) -> Axes:
+    """Draw where the first carries more than the second, and where less."""
+    if len(first.loads) != len(second.loads):
+        raise InputError("the two results have different links. Give two of the same network.")
+    names = label_of(first), label_of(second).replace("System o", "O").split(" to ")[0].lower()
+    title = f"{names[0]} − {names[1]}: {amount(first.game, first.cost - second.cost)}"
+    meaning = f"more in the {names[1]}  |  more in the {names[0].lower()}"
+    return draw_change(ax, first.game, first.loads - second.loads, title, meaning)
+
+
+def draw_change(ax: Axes | None, game: Game, change: Floats, title: str, meaning: str) -> Axes:
+    """Draw a difference of loads."""
+    if not isinstance(game, NetworkGame):
+        return _bars(style.axes(ax), game, change, style.THIRD, title)
+    ax, most = style.axes(ax, MAP_SIZE), heaviest(game, change)
+    sizes = np.abs(change)
+    strong = float(np.quantile(sizes[sizes > 0], 0.95)) if sizes.any() else 1.0
+    scale = ScalarMappable(Normalize(-strong, strong), style.CHANGE_RAMP)
+    draw_base(ax, game.network)
+    draw_bands(ax, game.network, sizes, most, scale.to_rgba(change))
+    _colour_key(ax, scale, meaning, "both")
+    width_key(ax, game.network, most, f"difference ({load_unit(game)})")
+    style.entitle(ax, title, style.subject(game))
+    return ax
+
+
+def _colour_key(ax: Axes, scale: ScalarMappable, label: str, extend: str) -> None:
+    from matplotlib.transforms import ScaledTranslation, blended_transform_factory
+
+    inches = ax.figure.dpi_scale_trans + ScaledTranslation(0, 0, ax.transAxes)
+    slot = ax.inset_axes(
+        (0.04, -0.17, 0.46, 0.09), transform=blended_transform_factory(ax.transAxes, inches)
+    )
+    bar = ax.figure.colorbar(scale, cax=slot, orientation="horizontal", extend=extend)
+    bar.set_label(label, size=8, labelpad=2)
+    slot.locator_params(nbins=4)
+    slot.tick_params(labelsize=8, length=2)
+    slot.spines[:].set_visible(False)
+
+
+def _bars(ax: Axes, game: Game, loads: Floats, colour: str, title: str) -> Axes:
+    assert isinstance(game, ExplicitGame)
+    what, pieces = f"load ({load_unit(game)})", game.timeline
+    if pieces is not None:
+        busy = sums(pieces.resource, loads * (pieces.end - pieces.start), len(game.names))
+        loads, what = busy / (pieces.end.max() - pieces.start.min()), f"mean {what} over time"
+    place = np.arange(1, len(loads) + 1)
+    if len(loads) <= _NAMED_BARS:
+        ax.bar(place, loads, color=colour)
+        names = [style.short(name, 16) for name in game.names]
+        ax.set_xticks(place, names, rotation=90 * (sum(map(len, names)) > 40), **style.LITERAL)
+    else:
+        ax.stairs(loads, np.append(place, len(place) + 1) - 0.5, fill=True, color=colour)
+    sizes = np.abs(loads[loads != 0])
+    if sizes.size and np.median(sizes) < 1e-3 * sizes.max():
+        ax.set_yscale("symlog", linthresh=sizes.min())
+        ax.yaxis.get_major_locator().set_params(numticks=7)  # type: ignore[call-arg]
+    return style.finish(ax, title, style.subject(game), "resource", what)

@@ -1,0 +1,175 @@
+"""The report: one HTML file that opens offline. Its script and styles stand in ``page/``."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+import io
+import json
+from html import escape
+from importlib import resources
+from string import Template
+from typing import Any
+
+import numpy as np
+
+from congestion.model.game import NetworkGame
+from congestion.model.version import __version__
+from congestion.plot import maps, style
+from congestion.plot.figures import save_figure
+from congestion.plot.gallery import CHARTS, picture, usual_pictures
+from congestion.plot.geometry import sheet_of
+from congestion.plot.streets import widest_band
+from congestion.study.findings import Findings
+from congestion.study.measures import Loss, link_names, total_unit, trip_unit, worst_streets
+
+_GRID = 65_535
+_CAPTIONS = {
+    "map": "The load on each resource",
+    "arrivals": "The total cost against the number of arrivals",
+    "gains": "How many players save or lose how much under the optimum",
+    "order": "The mean cost of a trip by place in the order of arrival",
+    "gap": "The gap between the best allocation and the lower bound, over time",
+}
+
+
+def report_page(result: Findings) -> str:
+    """The page. All of the user's text is escaped, or reaches it as data."""
+    game, mapped = result.game, isinstance(result.game, NetworkGame)
+    losses = worst_streets(result.walk, result.optimum) if result.optimum else []
+    script = _source("report.js") if mapped else ""
+    data = json.dumps(_map_data(result, losses) if mapped else {}).replace("<", "\\u003c")
+    shown = [name for name in CHARTS if name in usual_pictures(result)]
+    credit = game.network.credit if isinstance(game, NetworkGame) else ""
+    return Template(_source("report.html")).substitute(
+        name=escape(game.name),
+        finding="".join(f"<p>{escape(sentence)}</p>" for sentence in _finding(result)),
+        map=_source("map.html") if mapped else _image(result, "map"),
+        losses=_loss_table(result, losses, mapped),
+        charts="".join(_image(result, name) for name in shown),
+        figures=result._repr_html_(),
+        notes="".join(f"<li>{escape(note.text)}</li>" for note in game.notes)
+        or "<li>Nothing.</li>",
+        footer=escape(f"Made with congestion {__version__}. {credit}"),
+        style=_source("report.css"),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        data=data,
+    )
+
+
+def _source(name: str) -> str:
+    return resources.files(__package__).joinpath("page", name).read_text("utf-8")
+
+
+def _finding(result: Findings) -> list[str]:
+    game, walk, best = result.game, result.walk, result.optimum
+    who = f"{game.players:,} {'drivers' if isinstance(game, NetworkGame) else 'players'}"
+    how = {
+        "personal": "each choosing what is best for them on arrival",
+        "social": "each choosing on arrival what adds least to the total",
+        "mixed": f"{walk.social_share:.0%} of them choosing for the total and the rest for themselves",
+    }[walk.rule]
+    sentences = [f"{who}, {how}, spend {maps.amount(game, walk.cost)} in all."]
+    if best:
+        lost = walk.cost - best.cost
+        share = f", or {lost / best.cost:.1%}," if best.cost else ""
+        sentences[0] += (
+            f" That is {maps.amount(game, lost)}{share} more than under the best plan"
+            f"{' found' * (best.status != 'optimal')}, which takes {maps.amount(game, best.cost)}."
+        )
+        doubt = f"at most a further {maps.amount(game, best.cost - best.lower_bound)}"
+        sentences.append(
+            "That plan is proven optimal: no other choice of routes does better."
+            if best.status == "optimal"
+            else f"That plan is not proven optimal, but it is proven that any other saves {doubt}, "
+            f"or {100 * best.gap:.2g}% of it."
+        )
+    if game.synthetic:
+        sentences.append(
+            "The demand is synthetic: the roads are the input's, the trips are made up. The figures "
+            "show how the network behaves, not what its traffic is."
+        )
+    return sentences
+
+
+def _loss_table(result: Findings, losses: list[Loss], mapped: bool) -> str:
+    if not losses:
+        return ""
+    factor, unit = total_unit(result.game)
+    kind = "street" if mapped else "resource"
+    rows = ""
+    for at, loss in enumerate(losses):
+        name = (
+            f'<button type="button" data-loss="{at}">{escape(loss.name)}</button>'
+            if mapped
+            else escape(loss.name)
+        )
+        values = (value * factor for value in (loss.walk, loss.optimum, loss.walk - loss.optimum))
+        cells = "".join(
+            f"<td>{v:,.1f}</td>" if 1 <= v < 1e12 else f"<td>{v:.3g}</td>" for v in values
+        )
+        rows += f'<tr><th scope="row">{name}</th>{cells}</tr>'
+    head = "".join(
+        f'<th scope="col">{title}</th>' for title in (kind.title(), "Walk", "Optimum", "Lost")
+    )
+    return (
+        f'<h2>The {kind}s that lose most</h2><table class="losses"><caption>All that is spent on each, in '
+        f"{unit}. Others gain, since the optimum moves load there.</caption><tr>{head}</tr>{rows}</table>"
+    )
+
+
+def _image(result: Findings, name: str) -> str:
+    stream = io.BytesIO()
+    save_figure(picture(result, name), stream, "svg")
+    content = base64.b64encode(stream.getvalue()).decode()
+    return f'<img alt="{_CAPTIONS[name]}" src="data:image/svg+xml;base64,{content}">'
+
+
+def _packed(values: Any, kind: str) -> str:
+    with np.errstate(over="ignore"):
+        return base64.b64encode(np.ascontiguousarray(values, kind).tobytes()).decode()
+
+
+def _map_data(result: Findings, losses: list[Loss]) -> dict[str, Any]:
+    """The roads on a grid of 16-bit coordinates, with each view's figures as packed arrays."""
+    game = result.game
+    assert isinstance(game, NetworkGame)
+    network, sheet = game.network, sheet_of(game.network)
+    roads = np.flatnonzero(network.is_road)
+    shapes, corners = sheet.shapes.take(roads), sheet.extent
+    cell = float(np.ptp(corners, axis=0).max()) / _GRID
+    every = link_names(game)
+    number: dict[str, int] = {}
+    street = [number.setdefault(every[link], len(number)) for link in roads.tolist()]
+    views = {
+        name: found for name, found in (("walk", result.walk), ("optimum", result.optimum)) if found
+    }
+    most = maps.heaviest(game, *(found.loads for found in views.values()))
+    factor, unit = trip_unit(game)
+    shades = {name: maps.shading(game, found.loads, most) for name, found in views.items()}
+    return {
+        "start": _packed(shapes.start, "<u4"),
+        "points": _packed(np.rint((shapes.points - corners[0]) / cell), "<u2"),
+        "link": _packed(roads + 1, "<u4"),
+        "street": _packed(street, "<u4"),
+        "names": list(number),
+        "views": {
+            name: {
+                "load": _packed(found.loads[roads], "<f4"),
+                "time": _packed(game.costs(found.loads)[roads] * factor, "<f4"),
+                "shade": _packed(shades[name].values[roads], "<f4"),
+            }
+            for name, found in views.items()
+        },
+        "shade": dict(zip(("low", "high", "label"), shades["walk"][1:], strict=True)),
+        "ramps": {"load": style.LOAD_COLOURS, "change": style.CHANGE_COLOURS},
+        "losses": [np.searchsorted(roads, loss.links).tolist() for loss in losses],
+        "widest": 1.4 * widest_band(network),
+        "metres": cell if sheet.scaled else None,
+        "loadUnit": maps.load_unit(game),
+        "timeUnit": unit,
+        "remark": "; ".join(
+            filter(None, ("synthetic demand" * game.synthetic, sheet.remark, network.credit))
+        ),
+    }

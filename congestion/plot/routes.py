@@ -1,0 +1,85 @@
+"""Maps of some players' routes: those of one pair, and those that use one street."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from congestion.model.allocation import Allocation
+from congestion.model.arrays import distinct_rows, sums
+from congestion.model.game import NetworkGame
+from congestion.plot import streets, style
+from congestion.plot.geometry import sheet_of
+from congestion.plot.maps import MAP_SIZE, heaviest, label_of, load_unit
+from congestion.study.findings import Findings, network_of
+from congestion.study.measures import duration
+from congestion.study.selection import Road, loads_of, select_link, travelling
+
+
+def plot_pair(
+    result: Findings,
+    origin: Hashable | None = None,
+    destination: Hashable | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw one pair's routes, the walk's to the right and the optimum's to the left.
+
+    The default is the pair that loses most time in the walk.
+    """
+    game, network = result.game, network_of(result.game)
+    if origin is None and destination is None:
+        origin, destination = _worst_pair(result)
+    players = travelling(game, origin, destination)
+    sides = [
+        (result.walk, "walk", style.WALK, 1.0),
+        (result.optimum, "optimum", style.OPTIMUM, -1.0),
+    ]
+    shown = [(found, loads_of(found, players), *rest) for found, *rest in sides if found]
+    most, ax = heaviest(game, *(side[1] for side in shown)), style.axes(ax, MAP_SIZE)
+    streets.draw_base(
+        ax, network, streets.window_around(network, sum(side[1] for side in shown) > 0)
+    )
+    keys = []
+    for found, loads, name, colour, side in shown:
+        streets.draw_bands(ax, network, loads, most, colour, side)
+        mean = duration(game, found.player_costs[players].mean())
+        keys.append(Line2D([], [], color=colour, lw=3, label=f"{name}: {mean}"))
+    for node, marker in ((origin, "o"), (destination, "s")):
+        point = sheet_of(network).nodes[network.find(node)]
+        ax.plot(*point, marker, color=style.INK, mec="white", ms=9, zorder=4)
+    streets.width_key(ax, network, most, f"load ({load_unit(game)}), and mean trip time", keys)
+    title = f"From {style.short(origin, 20)} ● to {style.short(destination, 20)} ■: {players.sum():,} trips"
+    style.entitle(ax, title, style.subject(game))
+    return ax
+
+
+def _worst_pair(result: Findings) -> tuple[Hashable, Hashable]:
+    game = result.game
+    assert isinstance(game, NetworkGame)
+    demand, lost = game.demand, result.walk.player_costs
+    if result.optimum:
+        lost = lost - result.optimum.player_costs
+    first, pair = distinct_rows(demand.origin, demand.destination)
+    total = sums(np.repeat(pair, demand.count), lost, len(first))
+    row = first[np.where(sums(pair, demand.count, len(first)) > 0, total, -np.inf).argmax()]
+    return game.network.nodes[demand.origin[row]], game.network.nodes[demand.destination[row]]
+
+
+def plot_select_link(allocation: Allocation, road: Road, ax: Axes | None = None) -> Axes:
+    """Draw all trips that use a road, from their origins to their destinations."""
+    game, network = allocation.game, network_of(allocation.game)
+    found = select_link(allocation, road)
+    most, ax, shown = heaviest(game, found.loads), style.axes(ax, MAP_SIZE), found.loads > 0
+    shown[found.links] = True
+    streets.draw_base(ax, network, streets.window_around(network, shown))
+    streets.draw_bands(ax, network, found.loads, most, style.OPTIMUM)
+    streets.highlight(ax, network, found.links)
+    streets.width_key(ax, network, most, f"load of these trips ({load_unit(game)})")
+    title = (
+        f"{label_of(allocation)}: {len(found.players):,} trips use {style.short(found.name, 40)}"
+    )
+    style.entitle(ax, title, style.subject(game))
+    return ax

@@ -1,0 +1,58 @@
+"""Pictures of a what-if and of a sweep."""
+
+from __future__ import annotations
+
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from congestion.plot import style
+from congestion.plot.maps import amount, draw_change
+from congestion.plot.streets import highlight
+from congestion.study.findings import network_of
+from congestion.study.scenarios import WhatIf
+
+
+def plot_what_if(result: WhatIf, ax: Axes | None = None) -> Axes:
+    """Draw how the walk's loads change. The roads that were named glow yellow."""
+    before, after = result.before.walk, result.after.walk
+    change = after.cost - before.cost
+    title = f"After − before: {'+' * (change > 0)}{amount(before.game, change)}"
+    ax = draw_change(
+        ax, before.game, after.loads - before.loads, title, "less afterwards  |  more afterwards"
+    )
+    if result.changed.any():
+        highlight(ax, network_of(before.game), np.flatnonzero(result.changed))
+    return ax
+
+
+def plot_sweep(table: Any, ax: Axes | None = None) -> Axes:
+    """Draw a sweep's ratios against the scale, or the share or seed if only that varies.
+
+    Lines join the means over seeds, and bands span their brackets.
+    """
+    ax = style.axes(ax)
+    across = next(
+        (name for name in ("scale", "social_share", "seed") if table[name].nunique() > 1), "scale"
+    )
+    looks = cycle(
+        zip((style.WALK, style.OPTIMUM, style.THIRD, style.FOURTH, style.INK), "osD^v", strict=True)
+    )
+    keys = ["rule"] + ["social_share"] * (across != "social_share")
+    for (key, runs), (colour, marker) in zip(table.groupby(keys), looks, strict=False):
+        by = runs.astype({"ratio_low": float, "ratio_high": float}).groupby(across)
+        name = f"{key[-1]:.0%} social" if len(key) > 1 and key[-1] else f"{key[0]} rule"
+        mean = by["ratio_low"].mean()
+        ax.plot(mean.index, mean, marker=marker, ms=4, color=colour, label=name)
+        ax.fill_between(
+            mean.index, by["ratio_low"].min(), by["ratio_high"].max(), color=colour, alpha=0.2, lw=0
+        )
+    under = style.short(table.attrs.get("name", "sweep")) + ", synthetic demand" * bool(
+        table["synthetic_demand"].any()
+    )
+    x = {"scale": "demand, as a multiple", "social_share": "share who follow the social rule"}.get(
+        across, across
+    )
+    return style.finish(ax, "Walk against optimum", under, x, "walk ÷ optimum")

@@ -1,0 +1,64 @@
+"""Colours, and the helpers that all plots share. Users' text is never read as a formula."""
+
+from __future__ import annotations
+
+import textwrap
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
+
+from congestion.model.game import Game
+
+# Okabe and Ito's colours, and ramps that stay apart for colour-blind readers.
+WALK, OPTIMUM, THIRD, FOURTH = "#d55e00", "#0072b2", "#009e73", "#cc79a7"
+INK, FAINT, STREET = "#222222", "#666666", "#d4d4d4"
+LOAD_COLOURS = ("#9ecae1", "#6a8fc7", "#8a4fa3", "#c2307a", "#7a0a20")
+CHANGE_COLOURS = ("#053f75", "#3f93c9", "#cfcfcf", "#ec8a3c", "#9c2f00")
+LOAD_RAMP = LinearSegmentedColormap.from_list("load", LOAD_COLOURS)
+CHANGE_RAMP = LinearSegmentedColormap.from_list("change", CHANGE_COLOURS)
+LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+
+
+def axes(ax: Axes | None, size: tuple[float, float] = (6.4, 4.0)) -> Axes:
+    """The given axes, or those of a new pyplot figure."""
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.subplots(figsize=size, layout="constrained")[1]
+
+
+def short(text: object, width: int = 60) -> str:
+    """Text on one line, cut to a width."""
+    line = " ".join("".join(c if c.isprintable() else " " for c in str(text)).split())
+    return line if len(line) <= width else line[: width - 1] + "…"
+
+
+def subject(game: Game) -> str:
+    """Whose results these are."""
+    return (
+        f"{short(game.name, 40)}, {game.players:,} players" + ", synthetic demand" * game.synthetic
+    )
+
+
+def entitle(ax: Axes, title: str, under: str = "") -> None:
+    """A title, with a fainter line under it."""
+    ax.set_title(
+        textwrap.fill(title, 62), loc="left", fontsize=11, pad=17 if under else 6, **LITERAL
+    )
+    place: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points"}
+    ax.annotate(under, (0, 1), (0, 5), fontsize=8.5, color=FAINT, **place, **LITERAL)
+
+
+def finish(ax: Axes, title: str, under: str, x: str, y: str) -> Axes:
+    """Label a chart, and add a legend if it has labelled parts."""
+    entitle(ax, title, under)
+    ax.set_xlabel(x, **LITERAL)
+    ax.set_ylabel(y, **LITERAL)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(axis="y", color="#eeeeee")
+    ax.set_axisbelow(True)
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(frameon=False, fontsize=9)
+    return ax

@@ -1,0 +1,123 @@
+"""Figures that explain an allocation: how long trips take, and where and for whom time is lost."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from congestion.io.units import SECONDS
+from congestion.model.allocation import Allocation, Walk
+from congestion.model.arrays import Floats, dot, sums
+from congestion.model.display import number
+from congestion.model.explicit import ExplicitGame
+from congestion.model.game import Game, NetworkGame
+
+
+class Loss(NamedTuple):
+    """The total cost on one street in the walk and in the optimum."""
+
+    name: str
+    links: list[int]
+    walk: float
+    optimum: float
+
+
+def seconds_per_unit(game: Game) -> float | None:
+    """The unit of cost in seconds, if the input states it."""
+    return SECONDS.get(game.network.time_unit or "") if isinstance(game, NetworkGame) else None
+
+
+def total_time(game: Game, cost: float) -> str:
+    """A total cost, with its unit and in hours where the unit is known."""
+    unit = seconds_per_unit(game)
+    if unit is None:
+        return number(cost)
+    assert isinstance(game, NetworkGame)
+    return f"{number(cost)} {game.network.time_unit}" + f" ({cost * unit / 3600:,.1f} h)" * (
+        unit < 3600
+    )
+
+
+def trip_unit(game: Game) -> tuple[float, str]:
+    """The factor and the name of the unit in which to show one trip's time."""
+    unit = seconds_per_unit(game)
+    return (1.0, "cost units") if unit is None else (unit / 60, "min")
+
+
+def total_unit(game: Game) -> tuple[float, str]:
+    """The same for the time of all trips."""
+    unit = seconds_per_unit(game)
+    return (1.0, "cost units") if unit is None else (unit / 3600, "hours")
+
+
+def duration(game: Game, cost: float) -> str:
+    """One trip's time."""
+    factor, unit = trip_unit(game)
+    return f"{cost * factor:,.4g} {unit}"
+
+
+def capacities(game: Game) -> Floats | None:
+    """Each link's capacity, NaN where it has none.
+
+    None if the game has no real ones: some files set all to 1, and put their size into ``b``.
+    """
+    capacity = np.where(
+        game.costs.varies & np.isfinite(game.costs.capacity), game.costs.capacity, np.nan
+    )
+    return None if np.isnan(capacity).all() or (capacity[capacity > 0] == 1).all() else capacity
+
+
+def plausibility(allocation: Allocation) -> dict[str, float | None]:
+    """The figures that show an absurd scenario. The delay is against the same routes, empty."""
+    game, loads = allocation.game, allocation.loads
+    empty, capacity = dot(loads, game.costs(np.zeros(len(loads)))), capacities(game)
+    over = None if capacity is None else float((loads > capacity).sum() / (capacity > 0).sum())
+    delay = allocation.cost / empty if empty > 1e-300 * allocation.cost else None
+    mean = allocation.cost / game.total_weight
+    return {"mean_trip_time": mean, "delay_factor": delay, "share_over_capacity": over}
+
+
+def filling(walk: Walk, steps: int) -> Iterator[tuple[int, Floats]]:
+    """The number of arrivals and the loads, at up to ``steps`` even stages of a walk."""
+    game, loads, done = walk.game, np.zeros(len(walk.game.costs)), 0
+    for players in np.array_split(walk.order, min(steps, len(walk.order))):
+        used, route = np.unique(walk.choice[players], return_inverse=True)
+        flow = sums(route, game.classes.weight[game.player_class[players]], len(used))
+        loads, done = loads + walk.routes.take(used).loads(flow, len(loads)), done + len(players)
+        yield done, loads
+
+
+def expected_costs(allocation: Allocation) -> Floats:
+    """Each player's cost, averaged over the identical players, who could swap their routes."""
+    game = allocation.game
+    total = sums(game.player_class, allocation.player_costs, len(game.classes.count))
+    return (total / np.maximum(game.classes.count, 1))[game.player_class]
+
+
+def link_names(game: Game) -> list[str]:
+    """Each link's street, else its two nodes. In an explicit game, each resource's name."""
+    if isinstance(game, ExplicitGame):
+        named = np.arange(len(game.names)) if game.timeline is None else game.timeline.resource
+        return [str(game.names[at]) for at in named.tolist()]
+    assert isinstance(game, NetworkGame)
+    network, nodes = game.network, game.network.nodes
+    streets = network.attributes.get("name", [""] * len(network.tail))
+    links = zip(streets, network.tail.tolist(), network.head.tolist(), strict=True)
+    return [street or f"{nodes[tail]} → {nodes[head]}" for street, tail, head in links]
+
+
+def worst_streets(walk: Allocation, optimum: Allocation, count: int = 10) -> list[Loss]:
+    """The streets on which the walk spends the most time beyond the optimum's."""
+    links = defaultdict(list)
+    for link, name in enumerate(link_names(walk.game)):
+        links[name].append(link)
+    ours, best = (walk.game.costs.totals(found.loads).tolist() for found in (walk, optimum))
+    losses = (
+        Loss(name, own, sum(ours[at] for at in own), sum(best[at] for at in own))
+        for name, own in links.items()
+    )
+    losing = (loss for loss in losses if loss.walk > loss.optimum * (1 + 1e-12))
+    return sorted(losing, key=lambda loss: loss.optimum - loss.walk)[:count]

@@ -1,0 +1,84 @@
+"""How much the order of arrival matters."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from congestion.model.allocation import Rule, Walk
+from congestion.model.arrays import Flags
+from congestion.model.errors import InputError, quoted
+from congestion.model.game import Game, NetworkGame
+from congestion.model.progress import Progress, silent
+from congestion.model.seeds import generator
+from congestion.online.walk import best_reply_walk
+
+_FIXED = ("given", "longest", "shortest")
+
+
+def check_count(count: int, least: int, what: str) -> None:
+    """Refuse a number of runs that is none."""
+    if not isinstance(count, int | np.integer) or not least <= count <= 1_000_000:
+        raise InputError(f"the number of {what} is {quoted(count)}. Give {least} to 1,000,000.")
+
+
+def order_spread(
+    game: Game, *, seeds: int = 10, rule: Rule = "personal", progress: Progress = silent
+) -> Any:
+    """The walk's cost under random orders, the given one, and longest and shortest trips first.
+
+    Returns:
+        A DataFrame with the columns ``order``, ``seed`` and ``cost``.
+    """
+    import pandas as pd
+
+    check_count(seeds, 1, "seeds")
+    runs, rows = [("random", seed) for seed in range(seeds)] + [(name, 0) for name in _FIXED], []
+    for at, (order, seed) in enumerate(runs):
+        progress("orders", at / len(runs), order)
+        rows.append((order, seed, best_reply_walk(game, seed=seed, order=order, rule=rule).cost))
+    return pd.DataFrame(rows, columns=["order", "seed", "cost"])
+
+
+def bad_order(
+    game: Game,
+    *,
+    tries: int = 100,
+    seed: int = 0,
+    rule: Rule = "personal",
+    progress: Progress = silent,
+) -> Walk:
+    """Search for an order that makes the walk dear, and return the dearest walk found.
+
+    Each try moves a group of players to another place in the worst order so far. Worse orders
+    than the result may exist.
+    """
+    check_count(tries, 0, "tries")
+    random = generator(seed, "bad order")
+    starts = (
+        best_reply_walk(game, seed=seed, order=name, rule=rule) for name in ("random", *_FIXED)
+    )
+    worst = max(starts, key=lambda walk: walk.cost)
+    for done in range(tries):
+        progress("search", done / tries, f"cost {worst.cost:.7g}")
+        moving = _group(worst, random)[worst.order]
+        staying = worst.order[~moving]
+        at = random.choice([0, len(staying), random.integers(len(staying) + 1)])
+        order = np.insert(staying, at, worst.order[moving])
+        walk = best_reply_walk(game, order=order, rule=rule)
+        worst = walk if walk.cost >= worst.cost else worst
+    return worst
+
+
+def _group(walk: Walk, random: np.random.Generator) -> Flags:
+    """The players who share a resource, a class, an origin or a destination with a random one."""
+    game, player, kind = walk.game, random.integers(walk.game.players), random.integers(4)
+    if not kind:
+        marked = np.zeros(len(game.costs))
+        marked[random.choice(walk.resources(int(player)))] = 1.0
+        return (walk.routes.costs(marked) > 0)[walk.choice]
+    key = game.player_class
+    if kind > 1 and isinstance(game, NetworkGame):
+        key = np.repeat((game.demand.origin, game.demand.destination)[kind - 2], game.demand.count)
+    return key == key[player]

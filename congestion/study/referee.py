@@ -1,0 +1,128 @@
+"""The rules of a game, worked out with scipy and numpy alone, to check the kernels' results."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from congestion.model.allocation import Allocation
+from congestion.model.arrays import Floats, Ints, distinct_rows, offsets, owners
+from congestion.model.explicit import ExplicitGame
+from congestion.model.game import Game, NetworkGame
+from congestion.model.routes import Routes
+
+_ORIGINS = 64
+
+
+class Referee(ABC):
+    """Knows which routes are legal, and the least that each class must pay."""
+
+    @abstractmethod
+    def illegal(self, allocation: Allocation) -> tuple[int, str] | None:
+        """The first player whose route is not open to it, and why."""
+
+    @abstractmethod
+    def least(self, prices: Floats, classes: Ints) -> Floats:
+        """The cost of each of these classes' cheapest route."""
+
+
+class _Lists(Referee):
+    def __init__(self, game: ExplicitGame) -> None:
+        self.game, self.first = game, game.entries.first
+
+    def illegal(self, allocation: Allocation) -> tuple[int, str] | None:
+        group, strategies = self.game.player_class, self.game.strategies
+        for player in distinct_rows(group, allocation.choice)[0].tolist():
+            taken = sorted(allocation.resources(player).tolist())
+            listed = range(*self.first[group[player] : group[player] + 2])
+            if not any(sorted(strategies[at].tolist()) == taken for at in listed):
+                return player, "is none of its strategies"
+        return None
+
+    def least(self, prices: Floats, classes: Ints) -> Floats:
+        start, items = self.game.strategies.start, self.game.strategies.items
+        found = []
+        for group in classes.tolist():
+            own = start[self.first[group] : self.first[group + 1] + 1]
+            found.append(np.add.reduceat(prices[items[own[0] : own[-1]]], own[:-1] - own[0]).min())
+        return np.array(found)
+
+
+class _Roads(Referee):
+    def __init__(self, game: NetworkGame) -> None:
+        self.game, self.network, graph = game, game.network, game.network.graph
+        arcs = np.lexsort((graph.head, graph.tail))
+        self.link = graph.link[arcs]
+        self.pairs = np.flatnonzero(
+            np.diff((graph.tail * graph.size + graph.head)[arcs], prepend=-1)
+        )
+        distinct = arcs[self.pairs]
+        self.layout = (
+            graph.head[distinct],
+            offsets(np.bincount(graph.tail[distinct], minlength=graph.size)),
+        )
+        self.origin = game.demand.origin[game.classes.entry]
+        self.destination = game.demand.destination[game.classes.entry]
+
+    def illegal(self, allocation: Allocation) -> tuple[int, str] | None:
+        network, routes, choice = self.network, allocation.routes, allocation.choice
+        group = self.game.player_class
+        first, last = routes.items[routes.start[choice]], routes.items[routes.start[choice + 1] - 1]
+        astray = (network.tail[first] != self.origin[group]) | (
+            network.head[last] != self.destination[group]
+        )
+        if astray.any():
+            return int(astray.argmax()), "does not lead from its origin to its destination"
+        for rows, part in routes.batches():
+            for broken, cause in self._breaks(part):
+                used = rows.start + broken[allocation.flows[rows][broken] > 0]
+                if used.size:
+                    return int((choice == used[0]).argmax()), cause
+        return None
+
+    def _breaks(self, routes: Routes) -> list[tuple[Ints, str]]:
+        """The routes that break each rule, read from the network itself, not its search graph."""
+        network, links, route = self.network, routes.items, owners(routes.start)
+        inner = np.flatnonzero(route[:-1] == route[1:])
+        node = network.head[links[inner]]
+        forbidden, turning = set(network.turns), []
+        opens = np.zeros(len(network.tail), bool)
+        opens[[turn[0] for turn in forbidden]] = True
+        starts = np.flatnonzero(opens[links])
+        for size in {len(turn) for turn in forbidden}:
+            at = starts[starts + size <= routes.start[route[starts] + 1]]
+            driven = [links[at + step] for step in range(size)]
+            first, kind = distinct_rows(*driven)
+            banned = np.array(
+                [tuple(int(d[row]) for d in driven) in forbidden for row in first], bool
+            )
+            turning.append(route[at[banned[kind]]])
+        return [
+            (route[inner[node != network.tail[links[inner + 1]]]], "has a gap between two links"),
+            (route[inner[~network.through[node]]], "passes through a zone"),
+            *((found, "takes a forbidden turn") for found in turning),
+        ]
+
+    def least(self, prices: Floats, classes: Ints) -> Floats:
+        from scipy.sparse import csr_matrix
+        from scipy.sparse.csgraph import dijkstra
+
+        graph = self.network.graph
+        lengths = np.minimum.reduceat(np.append(prices, 0.0)[self.link], self.pairs)
+        matrix = csr_matrix((lengths, *self.layout), (graph.size, graph.size))
+        sources, source = np.unique(graph.source[self.origin[classes]], return_inverse=True)
+        target, found = graph.sink[self.destination[classes]], np.empty(len(classes))
+        for low in range(0, len(sources), _ORIGINS):
+            rows = np.flatnonzero((low <= source) & (source < low + _ORIGINS))
+            trees = dijkstra(matrix, indices=sources[low : low + _ORIGINS])
+            found[rows] = trees[source[rows] - low, target[rows]]
+        return found
+
+
+def referee_for(game: Game) -> Referee:
+    """The referee of a game."""
+    if isinstance(game, ExplicitGame):
+        return _Lists(game)
+    assert isinstance(game, NetworkGame)
+    return _Roads(game)

@@ -1,0 +1,290 @@
+"""What if a road were closed, widened or tolled, or some drivers thought of the others?"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from congestion.io.linktable import Columns
+from congestion.io.runfolder import resource_columns
+from congestion.model.allocation import Equilibrium, Optimum, Walk
+from congestion.model.arrays import Flags, Floats, dot
+from congestion.model.demand import Demand
+from congestion.model.display import Rows, Tabular, number
+from congestion.model.errors import InputError, Note, counted, first_few, quoted
+from congestion.model.game import Game, NetworkGame
+from congestion.model.progress import Progress, silent
+from congestion.online.orders import Order
+from congestion.online.walk import best_reply_walk
+from congestion.optimum.equilibrium import user_equilibrium
+from congestion.optimum.system import system_optimum
+from congestion.study.findings import describe_game, describe_optimum, describe_origin, network_of
+from congestion.study.measures import seconds_per_unit, total_time
+from congestion.study.selection import Road, find_links
+
+_VERDICTS = {
+    "better": "proven better",
+    "worse": "proven worse",
+    "same": "the same: the roads are unchanged",
+    "undecided": "no change proven: the two brackets overlap",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """One side of a what-if. All costs are travel time; ``money`` is the walk's tolls."""
+
+    walk: Walk
+    optimum: Optimum
+    equilibrium: Equilibrium | None
+    money: float = 0.0
+
+    def _summary(self) -> dict[str, Any]:
+        found = {"walk": {"cost": self.walk.cost, "money": self.money}}
+        found["optimum"] = describe_optimum(self.optimum)
+        if self.equilibrium:
+            found["equilibrium"] = {"cost": self.equilibrium.cost, "gap": self.equilibrium.gap}
+        return found
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class WhatIf(Tabular):
+    """The same players in the same order, before and after a change.
+
+    ``tolls`` has each link's toll, and ``changed`` marks the links that the user named.
+    """
+
+    change: str
+    before: Outcome
+    after: Outcome
+    tolls: Floats
+    changed: Flags
+    options: Mapping[str, Any]
+
+    @property
+    def verdict(self) -> str:
+        """For the optimum: ``"better"``, ``"worse"``, ``"same"`` or ``"undecided"``."""
+        before, after = self.before.optimum, self.after.optimum
+        if before is after:
+            return "same"
+        if after.cost < before.lower_bound * (1 - 1e-9):
+            return "better"
+        return "worse" if before.cost < after.lower_bound * (1 - 1e-9) else "undecided"
+
+    @property
+    def _columns(self) -> Columns:
+        columns = resource_columns(self.before.walk.game)
+        for name, side in (("before", self.before), ("after", self.after)):
+            columns[f"walk_load_{name}"], columns[f"optimum_load_{name}"] = (
+                side.walk.loads,
+                side.optimum.loads,
+            )
+        return columns | {"new_toll": self.tolls}
+
+    @property
+    def links(self) -> Any:
+        """A DataFrame of the links, with their loads before and after, and their new tolls."""
+        import pandas as pd
+
+        return pd.DataFrame(self._columns)
+
+    def summary(self) -> dict[str, Any]:
+        """The content of ``what-if --json``."""
+        game, sides = self.before.walk.game, {"before": self.before, "after": self.after}
+        found = {name: side._summary() for name, side in sides.items()}
+        told = {"change": self.change, **found, "verdict": self.verdict}
+        return describe_game(game) | told | describe_origin(game, self.options)
+
+    def _rows(self) -> Rows:
+        game, before, after = self.before.walk.game, self.before, self.after
+
+        def both(name: str, old: float, new: float) -> Rows:
+            change = f", {new / old - 1:+.2%}" if old else ""
+            return [
+                (f"{name} before", total_time(game, old)),
+                (f"{name} after", total_time(game, new) + change),
+            ]
+
+        rows = [
+            *game._label(),
+            ("change", self.change),
+            *both("walk", before.walk.cost, after.walk.cost),
+        ]
+        if self.tolls.any():
+            unit = "money" if self.options["value_of_time"] else "the unit of time"
+            rows.append(("tolls paid", f"{number(after.money)} in {unit}, not counted as time"))
+        if before.equilibrium and after.equilibrium:
+            rows += both("equilibrium", before.equilibrium.cost, after.equilibrium.cost)
+        for name, best in (("before", before.optimum), ("after", after.optimum)):
+            rows.append(
+                (f"optimum {name}", f"from {number(best.lower_bound)} to {number(best.cost)}")
+            )
+        return [*rows, ("the optimum is", _VERDICTS[self.verdict])]
+
+
+def what_if(
+    game: Game,
+    *,
+    close: Road | list[Road] | None = None,
+    capacity: Mapping[Road, float | str] | None = None,
+    tolls: Mapping[Road, float] | Literal["marginal"] | None = None,
+    value_of_time: float | None = None,
+    social_share: float = 0.0,
+    drop_unreachable: bool = False,
+    equilibrium: bool = False,
+    seed: int = 0,
+    order: Order = None,
+    gap: float = 1e-6,
+    time_limit: float = 60.0,
+    progress: Progress = silent,
+) -> WhatIf:
+    """Play a game before and after a change to its network or its drivers.
+
+    A road is a street's name, a link's number from 1, ``"way:ID"``, or a pair of nodes.
+
+    Args:
+        game: A game on a network.
+        close: A road, or a list of roads.
+        capacity: For each road its new capacity, or a share of the old one such as ``"50%"``.
+        tolls: For each road the toll on each of its links, for a unit of weight. ``"marginal"``
+            charges every link the delay that one more vehicle causes others in the optimum.
+        value_of_time: Money for one hour. Without it, tolls are in the game's unit of time.
+        social_share: The share of drivers who follow the social rule afterwards.
+        drop_unreachable: Leave trips that a closure cuts off out of both sides.
+        equilibrium: Also find the user equilibrium of both sides.
+        seed: For the order, and the choice of social drivers.
+        order: As in ``best_reply_walk``.
+        gap: For each optimum and equilibrium.
+        time_limit: Seconds for each of them.
+        progress: Called with a step's name, the share done and a detail.
+    """
+    network_of(game)
+    assert isinstance(game, NetworkGame)
+    closed = [] if close is None else close if isinstance(close, list) else [close]
+    words = _words(closed, capacity or {}, tolls, social_share)
+    rate = _money_per_unit(game, value_of_time)
+    money = _listed_tolls(game, tolls)
+    changed = np.zeros(len(game.costs), bool)
+    for road in (*closed, *(capacity or ()), *(tolls if isinstance(tolls, Mapping) else ())):
+        changed[find_links(game, road)] = True
+    game, altered = _altered(game, closed, capacity or {}, drop_unreachable)
+    limits: dict[str, Any] = {"gap": gap, "time_limit": time_limit, "progress": progress}
+
+    walk = best_reply_walk(game, seed=seed, order=order, progress=progress)
+    rerun: dict[str, Any] = {"seed": seed, "order": walk.order, "social_share": social_share}
+    untolled = best_reply_walk(altered, **rerun, progress=progress)
+    best = _uninterrupted(system_optimum(game, start=walk, **limits))
+    before = Outcome(
+        walk, best, _uninterrupted(user_equilibrium(game, **limits)) if equilibrium else None
+    )
+    if altered is not game:
+        best = _uninterrupted(system_optimum(altered, start=untolled, **limits))
+    if tolls == "marginal":
+        money = np.maximum(best.prices - altered.costs(best.loads), 0.0) * rate
+    priced, walk = altered, untolled
+    if money.any():
+        priced = replace(
+            altered, network=replace(altered.network, costs=altered.costs.plus(money / rate))
+        )
+        walk = replace(best_reply_walk(priced, **rerun, progress=progress), game=altered)
+    settled = _uninterrupted(user_equilibrium(priced, **limits)) if equilibrium else None
+    settled = settled and replace(settled, game=altered, cost=altered.costs.total(settled.loads))
+    after = Outcome(walk, best, settled, dot(money, walk.loads))
+    options = {"seed": seed, "gap": gap, "value_of_time": value_of_time}
+    return WhatIf(words, before, after, money, changed, options)
+
+
+def _uninterrupted(found: Any) -> Any:
+    """Half a comparison answers nothing, so Ctrl-C ends all of it."""
+    if found.status == "interrupted":
+        raise KeyboardInterrupt
+    return found
+
+
+def _words(closed: list[Road], capacity: Mapping[Road, Any], tolls: Any, share: float) -> str:
+    def named(road: Road) -> str:
+        return " → ".join(map(str, road)) if isinstance(road, tuple) else str(road)
+
+    if tolls is not None and tolls != "marginal" and not isinstance(tolls, Mapping):
+        raise InputError(
+            f"the tolls are {quoted(tolls)}. Give 'marginal', or a toll for each road."
+        )
+    parts = [f"close {named(road)}" for road in closed]
+    parts += [f"capacity {value} on {named(road)}" for road, value in capacity.items()]
+    if tolls == "marginal":
+        parts.append("marginal-cost tolls")
+    else:
+        parts += [f"toll {value} on {named(road)}" for road, value in (tolls or {}).items()]
+    parts += [f"{100 * share:g}% follow the social rule"] * bool(share)
+    if not parts:
+        raise InputError("nothing is changed. Give a closure, a capacity, tolls or a social share.")
+    return "; ".join(parts)
+
+
+def _money_per_unit(game: Game, value_of_time: float | None) -> float:
+    if value_of_time is None:
+        return 1.0
+    unit = seconds_per_unit(game)
+    if unit is None:
+        raise InputError(
+            f"{game.name} states no unit of time, so an hour has no value. "
+            "Leave --value-of-time out, and give tolls in the unit of the costs."
+        )
+    return _amount(value_of_time, "the value of time") * unit / 3600
+
+
+def _amount(value: Any, what: str) -> float:
+    try:
+        amount = float(value)
+    except (TypeError, ValueError):
+        amount = np.nan
+    if not 0 < amount < np.inf:
+        raise InputError(f"{what} is {quoted(value)}. Give a number above 0.")
+    return amount
+
+
+def _listed_tolls(game: Game, tolls: Any) -> Floats:
+    money = np.zeros(len(game.costs))
+    for road, toll in tolls.items() if isinstance(tolls, Mapping) else ():
+        money[find_links(game, road)] += _amount(toll, f"the toll on {quoted(road)}")
+    return money
+
+
+def _altered(
+    game: NetworkGame, closed: Iterable[Road], capacity: Mapping[Road, Any], drop: bool
+) -> tuple[NetworkGame, NetworkGame]:
+    """The game before and after. A closed link stays, as a sequence that no route may contain."""
+    network, sizes = game.network, game.costs.capacity.copy()
+    for road, value in capacity.items():
+        links, what = find_links(game, road), f"the capacity of {quoted(road)}"
+        if not np.isfinite(sizes[links]).all():
+            raise InputError(f"{quoted(road)} has no capacity to change: its cost is a polynomial.")
+        share = str(value).endswith("%")
+        sizes[links] = _amount(str(value).removesuffix("%"), what) * (
+            sizes[links] / 100 if share else 1
+        )
+    bans = tuple((int(link),) for road in closed for link in find_links(game, road))
+    if not bans and not capacity:
+        return game, game
+    network = replace(
+        network, costs=replace(game.costs, capacity=sizes), turns=network.turns + bans
+    )
+    demand = game.demand
+    served = network.graph.connects(demand.origin, demand.destination)
+    if not served.all():
+        ends = zip(demand.origin[~served], demand.destination[~served], strict=True)
+        pairs = (f"{network.nodes[start]!r} to {network.nodes[end]!r}" for start, end in ends)
+        lost = float(demand.volume[~served].sum())
+        told = f"{counted(lost, 'trip')} with no route after the closure"
+        if not drop or not served.any():
+            raise InputError(
+                f"{told}: {first_few(pairs, int((~served).sum()))}. Close less, or leave them out "
+                "of both sides with --drop-unreachable."
+            )
+        note = Note("closed_off_trips", lost, f"left out of both sides: {told}", warning=True)
+        kept = Demand(*(column[served] for column in vars(demand).values()))
+        game = replace(game, demand=kept, notes=(*game.notes, note))
+    return game, replace(game, network=network)

@@ -1,0 +1,66 @@
+"""Runs tasks in local processes, or on a Dask cluster."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+from typing import Any
+
+from congestion.model.errors import InputError
+
+_AHEAD = 64
+
+
+def run_tasks(
+    function: Callable[[Any], Any], tasks: Iterable[Any], scheduler: str | None, workers: int | None
+) -> Iterator[Any]:
+    """Yield each task's result as it comes in."""
+    if scheduler is not None:
+        yield from _on_cluster(function, iter(tasks), scheduler)
+        return
+    from concurrent.futures.process import BrokenProcessPool
+
+    import joblib
+
+    if workers is not None and workers < 1:
+        raise InputError(f"the number of workers is {workers}. Give 1 or more.")
+    pool = joblib.Parallel(workers or -1, return_as="generator_unordered", batch_size=1)
+    try:
+        yield from pool(joblib.delayed(function)(task) for task in tasks)
+    except BrokenProcessPool:
+        raise InputError(
+            "a worker was killed, perhaps for lack of memory. Start again with fewer --workers: "
+            "finished runs are kept."
+        ) from None
+
+
+def _on_cluster(
+    function: Callable[[Any], Any], tasks: Iterator[Any], address: str
+) -> Iterator[Any]:
+    """Each task carries its own data, so the scheduler can give it to another worker if one dies."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError('--scheduler needs Dask. Run: pip install "dask[distributed]"') from None
+    try:
+        client = distributed.Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(f"{address}: no Dask scheduler answers. Check the address.") from None
+    with client:
+        running = distributed.as_completed(loop=client.loop)
+
+        def submit(count: int) -> None:
+            running.update(
+                [client.submit(function, task, pure=False) for task in islice(tasks, count)]
+            )
+
+        submit(_AHEAD)
+        for future in running:
+            try:
+                yield future.result()
+            except (distributed.KilledWorker, distributed.CancelledError, OSError) as error:
+                raise InputError(
+                    f"{address}: the cluster lost a run ({type(error).__name__}). Check it, and "
+                    "start again: finished runs are kept."
+                ) from None
+            submit(1)

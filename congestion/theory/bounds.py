@@ -1,0 +1,158 @@
+"""Worst-case bounds on walk ÷ optimum. All are worked out in logarithms."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from congestion.model import limits
+from congestion.model.display import Rows, Tabular
+from congestion.model.errors import InputError
+from congestion.model.game import Game
+from congestion.theory.tight import tight_bound
+
+MEANINGS = {
+    "psi": "Ψ, the root of (d+1)(x+1)^d = x^(d+1)",
+    "weighted": "Ψ^(d+1): holds for any weights",
+    "weighted_closed_form": "(d / W(d/(d+1)))^(d+1), which is at least that",
+    "xi": "Ξ, the root as the paper's Theorem 1 states it",
+    "unweighted_paper": "d(Ξd)^(d+1): the paper's bound for equal weights",
+    "xi_proof": "the root that the theorem's proof uses, with (2 − 1/d)",
+    "unweighted_paper_proof": "d(Ξd)^(d+1) with the proof's root",
+    "unweighted_tight": "γ: the tight bound for equal weights, computed numerically",
+    "theta": "the multiplier θ that certifies γ",
+    "unweighted_lower": "(d+1)^(d+1): no online algorithm does better",
+    "price_of_anarchy": "Φ^(d+1): the worst Nash equilibrium of a weighted game",
+    "social": "(2^(1/(d+1)) − 1)^−(d+1): holds under the social rule",
+}
+
+
+@dataclass(frozen=True, repr=False)
+class Bounds(Tabular):
+    """The values of ``MEANINGS`` for one degree.
+
+    A value is None where it is not defined, or too large for a float. ``log10`` has the decimal
+    logarithm of each one that is defined.
+    """
+
+    degree: float
+    psi: float
+    weighted: float | None
+    weighted_closed_form: float | None
+    xi: float | None
+    unweighted_paper: float | None
+    xi_proof: float | None
+    unweighted_paper_proof: float | None
+    unweighted_tight: float | None
+    theta: float | None
+    unweighted_lower: float | None
+    price_of_anarchy: float | None
+    social: float | None
+    log10: dict[str, float | None]
+
+    def summary(self) -> dict[str, Any]:
+        """The content of ``bounds --json``."""
+        return asdict(self)
+
+    def _rows(self) -> Rows:
+        rows = [("degree", f"{self.degree:g}")]
+        for key, meaning in MEANINGS.items():
+            value, power = getattr(self, key), self.log10[key]
+            huge = "not defined" if power is None else f"10^{power:.6f}"
+            rows.append((key, f"{huge if value is None else format(value, '.10g'):<16} {meaning}"))
+        return rows
+
+
+def check_degree(degree: float) -> None:
+    """Refuse a degree for which nothing can be computed."""
+    if not degree >= 0:
+        raise InputError(f"the degree is {degree}. Give a number, 0 or more.")
+    limits.check_limit(degree, limits.BOUND_DEGREE, "degree", "Use a lower one.")
+
+
+def bounds(degree: float) -> Bounds:
+    """The bounds for costs that are polynomials of this degree with no negative coefficient.
+
+    They are those of Klimm, Schmand and Tönnis, and of the work that they cite, and the tight
+    unweighted bound, which needs a whole degree.
+
+    >>> found = bounds(4)
+    >>> round(found.weighted), round(found.unweighted_paper), round(found.unweighted_tight)
+    (32896, 72496, 9388)
+    """
+    check_degree(degree)
+    d, logs = float(degree), dict.fromkeys(MEANINGS, math.nan)
+    logs["psi"] = _log_root(d, d + 1)
+    logs["weighted"] = (d + 1) * logs["psi"]
+    logs["weighted_closed_form"] = (d + 1) * math.log(d / lambert(d / (d + 1))) if d else 0.0
+    for key, bound, factor, least in (
+        ("xi", "unweighted_paper", 2.0, 1),
+        ("xi_proof", "unweighted_paper_proof", 2 - 1 / max(d, 1), 2),
+    ):
+        if d >= least:
+            logs[key] = math.log(xi(d, factor))
+            logs[bound] = math.log(d) + (d + 1) * (logs[key] + math.log(d))
+    if d.is_integer():
+        logs["unweighted_tight"], theta = tight_bound(int(d))
+        logs["theta"] = math.log(theta)
+    logs["unweighted_lower"] = (d + 1) * math.log(d + 1)
+    logs["price_of_anarchy"] = (d + 1) * _log_root(d, 1.0)
+    logs["social"] = _log_social(d)
+    values: dict[str, Any] = {key: _value(log) for key, log in logs.items()}
+    log10 = {key: None if math.isnan(log) else log / math.log(10) for key, log in logs.items()}
+    return Bounds(int(d) if d.is_integer() else d, **values, log10=log10)
+
+
+def guarantee(game: Game, social_share: float = 0.0) -> float | None:
+    """The best bound that holds for a game, or None if it is too large for a float.
+
+    The weighted bound needs only that each arrival adds at most d + 1 times what it would pay on
+    its route in the optimum. Both rules ensure that, so it covers any mix of them.
+    """
+    degree, classes = game.costs.degree, game.classes
+    if social_share == 1:
+        return _value(_log_social(degree))
+    equal = np.ptp(classes.weight[classes.count > 0]) == 0
+    if equal and not social_share and not (game.costs.powers % 1).any():
+        return _value(tight_bound(int(degree))[0])
+    return _value((degree + 1) * _log_root(degree, degree + 1))
+
+
+def lambert(value: float) -> float:
+    """The principal branch of Lambert's W."""
+    from scipy.special import lambertw
+
+    return float(lambertw(value).real)
+
+
+def xi(degree: float, factor: float = 2.0) -> float:
+    """The root of ``d·(factor·x·e^(1/x) + x² − e^(2/x) − x²·e^(1/x)) = e^(2/x)``."""
+
+    def excess(x: float) -> float:
+        rise = math.exp(1 / x)
+        return factor * x * rise - x * x * math.expm1(1 / x) - (1 + 1 / degree) * rise * rise
+
+    return _root(excess, 1.0, 20.0)
+
+
+def _log_root(degree: float, factor: float) -> float:
+    """The logarithm of the root of ``factor·(x + 1)^d = x^(d + 1)``."""
+    return _root(lambda t: t - math.log(factor) - degree * math.log1p(math.exp(-t)), -1.0, 50.0)
+
+
+def _log_social(degree: float) -> float:
+    return -(degree + 1) * math.log(math.expm1(math.log(2) / (degree + 1)))
+
+
+def _root(function: Callable[[float], float], low: float, high: float) -> float:
+    from scipy.optimize import brentq
+
+    return float(brentq(function, low, high, xtol=1e-15))
+
+
+def _value(log: float) -> float | None:
+    return math.exp(log) if log < 709 else None
