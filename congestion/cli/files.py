@@ -65,7 +65,8 @@ def plot(
     kind: Annotated[
         str | None,
         Option(
-            help="Some of map, arrivals, gap, gains, order, pair, select-link and animation, with commas. [default: all but animation]"
+            help="Some of map, arrivals, gap, gains, order, pair, select-link and animation, "
+            "with commas. [default: all but animation]"
         ),
     ] = None,
     format: Annotated[str, Option(help="png, svg or pdf. The animation is a GIF.")] = "png",

@@ -108,7 +108,8 @@ def orders(
             worst = cg.bad_order(game, tries=search, seed=seed, **common)
             runs.append({"order": "worst found", "seed": seed, "cost": worst.cost})
     costs = [run["cost"] for run in runs[:seeds]]
-    spread = f"{number(sum(costs) / seeds)} on average, from {number(min(costs))} to {number(max(costs))}"
+    mean, least, most = map(number, (sum(costs) / seeds, min(costs), max(costs)))
+    spread = f"{mean} on average, from {least} to {most}"
     rows = [("random", spread), *((run["order"], number(run["cost"])) for run in runs[seeds:])]
     about = {"name": game.name, "synthetic_demand": game.synthetic, "orders": runs}
     show(about, table_text(game._label() + rows), json)

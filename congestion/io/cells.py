@@ -24,10 +24,15 @@ def unguard(cell: str) -> str:
     return cell[1:] if cell[:1] == "'" and _RISKY.match(cell, 1) else cell.strip()
 
 
+def is_integer(text: str) -> bool:
+    """Whether a name is an integer that would be written the same way again."""
+    return _INTEGER.fullmatch(text) is not None
+
+
 def node_names(texts: Sequence[str]) -> list[Hashable]:
     """Ids as integers if all are plainly integers, else as text.
 
     >>> node_names(["1", "7"]), node_names(["1", "007"])
     ([1, 7], ['1', '007'])
     """
-    return list(map(int, texts)) if all(map(_INTEGER.fullmatch, texts)) else list(texts)
+    return list(map(int, texts)) if all(map(is_integer, texts)) else list(texts)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import tomllib
 from importlib import resources
@@ -60,7 +61,10 @@ def _download(name: str, checksums: dict[str, str]) -> Path:
     folder = cache_folder("tntp") / COMMIT[:12] / name
     url = f"{os.environ.get('CONGESTION_TNTP_URL', _URL).rstrip('/')}/{name}/"
     store = pooch.create(folder, url, registry=checksums)
+    pooch.get_logger().setLevel(logging.WARNING)
     for file in checksums:
+        if not (folder / file).exists():
+            logging.getLogger("congestion").warning("downloading %s into %s", file, folder)
         try:
             store.fetch(file)
         except ValueError:

@@ -95,7 +95,8 @@ class PointTrips:
 
 def read_demand_table(files: Files, path: Path) -> Trips | PointTrips:
     """Read trips in whichever form the table has."""
-    if table := find_table(files, path, lambda cells: _is_list(cells) or _has_points(cells)):
+    table = find_table(files, path, lambda cells: _is_list(cells) or _has_points(cells))
+    if table is not None:
         return trips_of(table)
     for delimiter, rows in readings(files, path):
         if (trips := _matrix(files, path, list(rows), delimiter)) is not None:

@@ -136,7 +136,7 @@ def _side(data: Mapping[str, Any], profile: Profile, flipped: bool) -> Direction
     """The direction of a way that an edge is. Of several merged ways the narrowest counts."""
     if "highway" not in data:
         raise Fault(
-            "it has no cost. Give it 'free_flow_time' and 'capacity', or coefficients 'a0', 'a1', …, "
+            "it has no cost. Give it 'free_flow_time' and 'capacity', or 'a0', 'a1', …, "
             "or the OSM attributes 'highway' and 'length'."
         )
     classes = items(data["highway"])

@@ -112,10 +112,10 @@ def _named(player: object) -> bool:
     return isinstance(player, Mapping) and "name" in player
 
 
-def _number(value: object, what: str) -> float:
-    if type(value) is float or (isinstance(value, Real) and not isinstance(value, bool)):
-        if abs(value) < 1.7e308:
-            return float(value)
+def _number(value: Any, what: str) -> float:
+    real = type(value) is not bool and isinstance(value, float | int | Real)
+    if real and abs(value) < 1.7e308:
+        return float(value)
     raise InputError(f"{what} is {quoted(value)}. Give a finite number.")
 
 
@@ -140,9 +140,7 @@ def _coefficients(resources: object, name: str) -> Floats:
     coefficients = np.array([row + [0.0] * (width - len(row)) for row in rows])
     if (negative := np.argwhere(coefficients < 0)).size:
         resource, k = list(resources)[negative[0, 0]], negative[0, 1]
-        raise InputError(
-            f"{name}, resource {quoted(resource)}: a{k} is negative. Costs need values of 0 or more."
-        )
+        raise InputError(f"{name}, resource {quoted(resource)}: a{k} is negative. Give 0 or more.")
     return coefficients
 
 

@@ -74,13 +74,13 @@ def read_frame(files: Files, path: Path, plain: bool = False) -> Any:
     import geopandas
 
     is_json = path.suffix.lower() in (".geojson", ".json")
-    content = files.json(path) if is_json else files.admit(path)
+    content: Any = files.json(path) if is_json else files.admit(path)
     try:
         with warnings.catch_warnings(action="ignore"):
             if not is_json:
                 frame = geopandas.read_file(path.absolute())
             else:
-                bare = {"properties": {}, "geometry": content} if plain else None
+                bare = {"geometry": content} if plain else None
                 features = content.get("features") or [content if "geometry" in content else bare]
                 crs = (content.get("crs") or {}).get("properties", {}).get("name")
                 listed = [{"properties": {}} | feature for feature in features]

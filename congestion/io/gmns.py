@@ -134,7 +134,7 @@ class Gmns:
         if declared and measured and measured != declared:
             # Winding roads can make kilometres look like miles, but never like feet.
             if {declared, measured} != {"km", "mi"}:
-                told = f"config.csv declares lengths in {declared}, but the coordinates show {measured}"
+                told = f"config.csv has lengths in {declared}, but the coordinates show {measured}"
                 self.files.note("corrected_units", 1, f"{told}, which is used", warning=True)
                 return measured
         elif unit := declared or measured:
@@ -224,7 +224,7 @@ def _positions(links: Table, names: Names, position: dict[str, int]) -> Ints:
     ids = links.ids(names)
     if rows := [row for row, node in enumerate(ids) if node not in position]:
         raise InputError(
-            f"{links.place(rows)}: the node {quoted(ids[rows[0]])} is not in node.csv. Add it there."
+            f"{links.place(rows)}: the node {quoted(ids[rows[0]])} is not in node.csv. Add it."
         )
     return np.array([position[node] for node in ids], np.int64)
 

@@ -79,7 +79,7 @@ def read_graph(files: Files, graph: Any, profile: Profile, name: str) -> Network
 def _directed_edges(graph: Any) -> list[tuple[Any, Any, Mapping[str, Any], bool]]:
     """Each edge with its attributes, and whether it runs against them. ``link`` gives the order."""
     defaults = graph.graph.get("edge_default") or {}
-    edges = []
+    edges: list[tuple[Any, Any, Mapping[str, Any], bool]] = []
     for tail, head, own in graph.edges(data=True):
         data = {key: value for key, value in (defaults | own).items() if present(value)}
         if not graph.is_directed() and str(data.get("from")) == str(head):
@@ -187,7 +187,7 @@ def _connected(files: Files, network: Network) -> Network:
 
 
 def to_graph(network: Network, more: Columns | None = None) -> Any:
-    """A MultiDiGraph from which ``read_graph`` gets the same network. Edge keys are link numbers."""
+    """A MultiDiGraph from which ``read_graph`` gets the same network, keyed by link number."""
     import networkx as nx
 
     labels = {

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Hashable
 from dataclasses import replace
@@ -12,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from congestion.io.cells import node_names
+from congestion.io.cells import is_integer, node_names
 from congestion.io.files import Files, beside
 from congestion.io.table import Names, Table, has_columns, read_table
 from congestion.model import limits
@@ -96,12 +97,16 @@ def network_of(table: Table) -> Network:
 
 
 def number_nodes(tails: list[str], heads: list[str]) -> tuple[list[Hashable], Ints, Ints]:
-    """The distinct nodes in order of appearance, and each link's two positions among them."""
-    position: dict[str, int] = {}
-    pairs = zip(tails, heads, strict=True)
-    ends = [position.setdefault(node, len(position)) for pair in pairs for node in pair]
-    tail, head = np.array(ends, np.int64).reshape(-1, 2).T
-    return node_names(list(position)), tail, head
+    """The distinct nodes, and each link's two positions among them.
+
+    Numbers come first, by value, as from the other readers: a seed then draws the same synthetic
+    demand on a network that was converted.
+    """
+    seen = dict.fromkeys(node for pair in zip(tails, heads, strict=True) for node in pair)
+    names = sorted(seen, key=lambda name: int(name) if is_integer(name) else math.inf)
+    position = {name: at for at, name in enumerate(names)}
+    tail, head = (np.array([position[node] for node in ends], np.int64) for ends in (tails, heads))
+    return node_names(names), tail, head
 
 
 def read_costs(table: Table) -> Costs:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from congestion.io import linktable
-from congestion.io.cells import node_names, unguard
+from congestion.io.cells import is_integer, unguard
 from congestion.io.convert import write_network
 from congestion.io.files import Files
 from congestion.io.folders import SUMMARY
@@ -78,7 +78,8 @@ def write_run(
 def _write_routes(path: Path, allocations: Mapping[str, Allocation], links: int) -> dict[str, Ints]:
     """Write the routes in use, and return each allocation's numbers for them."""
     words = np.array([str(link + 1) for link in range(links)], object)
-    numbers, written = {}, 0
+    numbers: dict[str, Ints] = {}
+    written = 0
     with path.open("w", encoding="utf-8", newline="") as stream:
         stream.write("route,links\r\n")
         for name, allocation in allocations.items():
@@ -158,10 +159,8 @@ def _read(folder: Path, summary: dict[str, Any]) -> StoredRun:
         network = _read_network(files, folder, summary)
         ends = []
         for end in ("origin", "destination"):
-            found = np.array(
-                [network.find(unguard(name)) for name in players[end].categories] + [-1]
-            )
-            ends.append(found[players[end].codes][row])
+            found = {cell: network.find(unguard(cell)) for cell in set(players[end])}
+            ends.append(np.fromiter(map(found.__getitem__, players[end][row]), np.int64))
             if (unknown := np.flatnonzero(ends[-1] < 0)).size:
                 raise InputError(f"{place(unknown.tolist())}: its {end} is no node of links.csv.")
         ones = np.ones(len(row), np.int64)
@@ -190,31 +189,29 @@ def _read(folder: Path, summary: dict[str, Any]) -> StoredRun:
 def _read_network(files: Files, folder: Path, summary: dict[str, Any]) -> Any:
     network, about = linktable.read_link_table(files, folder / "links.csv"), summary["network"]
     names = list(map(str, network.nodes))
-    nodes = [node_names([name])[0] for name in names] if about["integer_names"] else names
+    nodes = [int(name) if about["integer_names"] and is_integer(name) else name for name in names]
     return replace(network, nodes=nodes, name=summary["name"], geographic=about["geographic"])
 
 
 def _read_players(path: Path, names: list[str]) -> dict[str, Any]:
     import pandas as pd
 
-    kinds = {
-        "player": "int64",
-        "origin": "category",
-        "destination": "category",
-        "weight": "float64",
-    }
-    kinds |= {f"{name}_route": "int64" for name in names}
+    # pandas's own reading of names and floats differs between its releases, so they come as text.
+    texts = dict.fromkeys(("origin", "destination", "weight"), object)
+    kinds = dict.fromkeys(("player", *(f"{name}_route" for name in names)), "int64")
     try:
-        frame = pd.read_csv(path, dtype=kinds, na_filter=False, float_precision="round_trip")
+        frame = pd.read_csv(path, dtype=texts | kinds, na_filter=False)
+        columns = {name: frame[name].to_numpy() for name in frame.columns}
+        columns["weight"] = columns["weight"].astype(float)
     except (OSError, ValueError, OverflowError) as error:
         raise InputError(f"{path}: cannot be read ({error}). Run it again.") from None
     if frame.empty:
         raise InputError(f"{path}: there are no players. Run it again.")
-    return {name: frame[name].values for name in frame.columns}
+    return columns
 
 
 def _read_routes(path: Path, links: int) -> Routes:
-    routes = []
+    routes: list[Ints] = []
     csv.field_size_limit(1 << 30)
     try:
         with (

@@ -58,7 +58,7 @@ class Reader:
         if self.reading.place:
             path, boundary = fetch_place(files, name, self._profile())
             return self._finish(self._extract(path, name, boundary))
-        if name == "demo" and not Path(name).is_file():
+        if source == "demo":
             demo = resources.files("congestion.io").joinpath("demo", "helsinki.osm.pbf")
             with resources.as_file(demo) as path:
                 return self._finish(self._extract(path, "central Helsinki"))

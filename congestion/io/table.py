@@ -185,8 +185,8 @@ class Table:
         for row, cell in enumerate(cells):
             if other in cell and numbers.parse(cell, other) is not None:
                 raise InputError(
-                    f"{self.place([row])}: in {quoted(name)}, the {other!r} of {quoted(cell)} could "
-                    "mark decimals or thousands. Name the decimal mark with --decimal."
+                    f"{self.place([row])}: in {quoted(name)}, the {other!r} of {quoted(cell)} "
+                    "could mark decimals or thousands. Name the decimal mark with --decimal."
                 )
         return usual
 

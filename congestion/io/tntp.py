@@ -230,8 +230,8 @@ def read_trips(files: Files, path: Path) -> Trips:
         rest = "".join(parts[::3]).strip("; \t")
         if rest or (origin < 0 and len(parts) > 1):
             raise InputError(
-                f"{path}, line {line}: cannot read {quoted(rest or text.strip())}. Write 'Origin 1' "
-                "and then entries such as '2 : 10.0;', or check that the file is complete."
+                f"{path}, line {line}: cannot read {quoted(rest or text.strip())}. Write "
+                "'Origin 1', then entries such as '2 : 10.0;', or check that the file is complete."
             )
         entries = [list(entry) for entry in zip(parts[1::3], parts[2::3], strict=True)]
         rows += entries

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 
 from congestion.io.tntp import LINK_COLUMNS
-from congestion.model.arrays import Floats, Ints, distinct_rows, sums
+from congestion.model.arrays import Flags, Floats, Ints, distinct_rows, sums
 from congestion.model.costs import numbered
 from congestion.model.errors import InputError, counted
 from congestion.model.game import NetworkGame
@@ -78,7 +79,7 @@ def write_tntp(network: Network, game: NetworkGame | None, path: Path) -> list[s
     return lost
 
 
-def _numbers(network: Network, zone: Ints) -> Ints:
+def _numbers(network: Network, zone: Flags) -> Ints:
     """The nodes' own numbers if those that may not be passed come first, else new ones."""
     if all(type(node) is int and 0 < node < 2**31 for node in network.nodes):
         own = np.array(network.nodes)
@@ -133,8 +134,7 @@ def _write_trips(
     _write(path, tags | {"TOTAL OD FLOW": float(volume.sum())} | label, lines)
 
 
-def _row(cells: object) -> str:
-    assert isinstance(cells, list | tuple)
+def _row(cells: Iterable[object]) -> str:
     return "".join(f"\t{cell}" for cell in cells) + "\t;"
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from congestion.kernels.choices import Choices, difference, option
 from congestion.kernels.costs import gradient
-from congestion.kernels.jit import kernel, step
+from congestion.kernels.jit import kernel, step, unsigned
 from congestion.kernels.routes import price_of
 from congestion.model.arrays import Floats, Ints
 
@@ -28,7 +28,7 @@ def reprice(state: Gradients) -> None:
     """Bring all prices and slopes in line with the loads."""
     for resource in range(len(state.load)):
         state.price[resource], state.slope[resource] = gradient(
-            state.table, np.uint32(resource), state.load[resource], state.social
+            state.table, unsigned(resource), state.load[resource], state.social
         )
 
 

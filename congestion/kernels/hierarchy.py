@@ -154,15 +154,13 @@ def build_graph(plain: SearchGraph) -> Graph:
     tail, head, link = rank[tail[by_tail]], rank[head[by_tail]], link[by_tail]
     edge = np.searchsorted(key, np.minimum(tail, head) * size + np.maximum(tail, head))
 
-    def unsigned(*arrays: Ints) -> list[Any]:
+    def compact(*arrays: Ints) -> list[Any]:
         return [array.astype(np.uint32) for array in arrays]
 
-    arcs = Arcs(*unsigned(offsets(np.bincount(tail, minlength=size)), tail, head, link))
+    arcs = Arcs(*compact(offsets(np.bincount(tail, minlength=size)), tail, head, link))
     up_first = offsets(np.bincount(below, minlength=size))
-    lists = unsigned(up_first, key // size, key % size, first, lower_edge)
-    hierarchy = Hierarchy._make(
-        [*lists, parent[:size].astype(np.int32), *unsigned(edge), shortcuts]
-    )
+    lists = compact(up_first, key // size, key % size, first, lower_edge)
+    hierarchy = Hierarchy._make([*lists, parent[:size].astype(np.int32), *compact(edge), shortcuts])
     work = 10 * len(key) + (2 * triangles if shortcuts else 0)
     return Graph(arcs, hierarchy, rank[plain.source], rank[plain.sink], work)
 

@@ -8,10 +8,15 @@ import time
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from numba import njit
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Casts that give a step one signature for all callers. Unsigned indices need no sign check.
+signed = cast(Callable[[Any], int], np.int64)
+unsigned = cast(Callable[[Any], int], np.uint32)
 
 # Kernels allocate nothing, so they need no reference counts, which would be updated at each call.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -35,7 +40,7 @@ def view(function: Function) -> Function:
     return cast(Function, njit(inline="always", **_OPTIONS)(function))
 
 
-class _Announcer(event.Listener):
+class _Announcer(event.Listener):  # type: ignore[misc]
     told = False
 
     def on_start(self, happening: event.Event) -> None:
@@ -51,7 +56,7 @@ class _Announcer(event.Listener):
         pass
 
 
-class _Pauses(event.Listener):
+class _Pauses(event.Listener):  # type: ignore[misc]
     """Adds up the time during which any thread compiles or loads compiled code."""
 
     def __init__(self) -> None:

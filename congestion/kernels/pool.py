@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from congestion.kernels.jit import step, view
+from congestion.kernels.jit import signed, step, view
 from congestion.model.arrays import Ints
 from congestion.model.routes import Routes
 
 
 class Pool(NamedTuple):
-    """``count[0]`` routes, laid out as in ``Routes``. ``index`` is a hash table of some of them."""
+    """``size[0]`` routes, laid out as in ``Routes``. ``table`` finds some of them by a hash."""
 
     start: Ints
     items: Ints
-    count: Ints
-    index: Ints
+    size: Ints
+    table: Ints
 
 
 def new_pool(longest: int, routes: Routes | None = None) -> Pool:
@@ -29,7 +29,7 @@ def new_pool(longest: int, routes: Routes | None = None) -> Pool:
 
 def with_room(pool: Pool, longest: int) -> Pool:
     """The pool, or a larger copy if another route might not fit."""
-    count = pool.count[0]
+    count = pool.size[0]
     fits = count + 1 < len(pool.start) and pool.start[count] + longest <= len(pool.items)
     return pool if fits else _grown(pool, longest)
 
@@ -39,19 +39,19 @@ def _grown(pool: Pool, longest: int) -> Pool:
     start = np.empty(1 << (2 * len(routes) + 4096).bit_length(), np.int64)
     items = np.empty(2 * len(routes.items) + longest + (1 << 18), np.uint32)
     start[: len(routes.start)], items[: len(routes.items)] = routes.start, routes.items
-    return Pool(start, items, pool.count, np.full(min(len(start), 1 << 22), -1, np.int32))
+    return Pool(start, items, pool.size, np.full(min(len(start), 1 << 22), -1, np.int32))
 
 
 def contents(pool: Pool) -> Routes:
     """A view of the routes."""
-    count = pool.count[0]
+    count = pool.size[0]
     return Routes(pool.start[: count + 1], pool.items[: pool.start[count]])
 
 
 @step
 def is_full(pool: Pool, longest: int) -> bool:
     """Whether another route might not fit."""
-    count = pool.count[0]
+    count = pool.size[0]
     return bool(count + 1 >= len(pool.start) or pool.start[count] + longest > len(pool.items))
 
 
@@ -64,24 +64,24 @@ def stored(pool: Pool, route: int) -> Ints:
 @step
 def append(pool: Pool, path: Ints) -> int:
     """Store a route, and return its number."""
-    route: int = pool.count[0]
+    route: int = pool.size[0]
     low = pool.start[route]
     for at in range(len(path)):
         pool.items[low + at] = path[at]
     pool.start[route + 1] = low + len(path)
-    pool.count[0] += 1
+    pool.size[0] += 1
     return route
 
 
 @step
 def intern(pool: Pool, path: Ints) -> int:
-    """The number of a route, which is stored unless the index finds it. A clash only costs room."""
+    """The number of a route, which is stored unless the table finds it. A clash only costs room."""
     code = 0
     for at in range(len(path)):
         code = (code + path[at]) * 0x1E3779B97F4A7C15
         code ^= code >> 29
-    bucket = code & (len(pool.index) - 1)
-    route = np.int64(pool.index[bucket])
+    bucket = code & (len(pool.table) - 1)
+    route = signed(pool.table[bucket])
     if route >= 0:
         known = stored(pool, route)
         same = len(known) == len(path)
@@ -89,5 +89,5 @@ def intern(pool: Pool, path: Ints) -> int:
             same = same and known[at] == path[at]
         if same:
             return route
-    route = pool.index[bucket] = append(pool, path)
+    route = pool.table[bucket] = append(pool, path)
     return route

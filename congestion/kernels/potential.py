@@ -8,12 +8,12 @@ import numpy as np
 
 from congestion.kernels.heap import Heap, pop, push
 from congestion.kernels.hierarchy import Graph, Hierarchy, Metric
-from congestion.kernels.jit import step
+from congestion.kernels.jit import signed, step, unsigned
 from congestion.model.arrays import Floats, Ints
 
 
 class Potentials(NamedTuple):
-    """One destination to a slot. ``distance[slot, v]`` holds where ``stamp`` is the slot's ``epoch``.
+    """One destination to a slot. A ``distance`` holds where ``stamp`` is the slot's ``epoch``.
 
     ``target`` is the slot's destination, or -1. ``work[0]`` counts the edges scanned.
     """
@@ -85,7 +85,7 @@ def _settle(
         best = min(best, metric.up[edge] + distance[hierarchy.upper[edge]])
     distance[vertex] = best
     potentials.stamp[slot, vertex] = potentials.epoch[slot]
-    potentials.work[0] += 8 + np.int64(high - low)
+    potentials.work[0] += 8 + signed(high - low)
 
 
 @step
@@ -95,7 +95,7 @@ def potential(
     """The distance from a vertex to the slot's destination."""
     epoch = potentials.epoch[slot]
     if potentials.stamp[slot, vertex] != epoch:
-        height, above = 0, np.int64(vertex)
+        height, above = 0, signed(vertex)
         while above >= 0 and potentials.stamp[slot, above] != epoch:
             potentials.stack[height] = above
             height += 1
@@ -115,7 +115,7 @@ def _dijkstra(
         distance[vertex] = np.inf
         potentials.stamp[slot, vertex] = potentials.epoch[slot]
     distance[target] = 0.0
-    size = push(heap, np.int64(0), 0.0, np.uint32(target))
+    size = push(heap, signed(0), 0.0, unsigned(target))
     while size:
         reached, vertex = heap.key[0], heap.vertex[0]
         size = pop(heap, size)

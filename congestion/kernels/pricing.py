@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import numpy as np
-
-from congestion.kernels.jit import kernel
+from congestion.kernels.jit import kernel, signed, unsigned
 from congestion.kernels.pool import Pool, append, is_full
 from congestion.kernels.potential import aim, potential
 from congestion.kernels.search import Searcher, found_path, search
@@ -36,12 +34,12 @@ def cheapest_paths(
     The metric must be customised with the traffic's prices. Return the next class to do.
     """
     hierarchy, metric, potentials = searcher.hierarchy, searcher.metric, searcher.potentials
-    slot = np.int64(0)
+    slot = signed(0)
     while group < end and not is_full(pool, len(searcher.path)):
         source, target = asked.source[group], asked.target[group]
         aim(hierarchy, metric, potentials, searcher.heap, slot, target)
         distance = asked.distance[group] = potential(
-            hierarchy, metric, potentials, slot, np.uint32(source)
+            hierarchy, metric, potentials, slot, unsigned(source)
         )
         if distance < asked.limit[group]:
             reach = distance * (1 + ROUNDING) + 1e-300
@@ -62,19 +60,19 @@ def paths_within(
     A branch ends only where the exact distance onward takes it past the limit, so none is missed.
     """
     arcs, hierarchy, metric, potentials, labels, heap, _ = searcher
-    slot = np.int64(0)
+    slot = signed(0)
     tried = heap.vertex  # the arc under trial at each depth
     while group < len(asked.source):
         source, target = asked.source[group], asked.target[group]
         aim(hierarchy, metric, potentials, heap, slot, target)
         on_path = labels.epoch[0] = labels.epoch[0] + 2
         labels.stamp[source], labels.cost[source] = on_path, 0.0
-        before, depth, vertex = pool.count[0], 0, np.uint32(source)
+        before, depth, vertex = pool.size[0], 0, unsigned(source)
         tried[0] = arcs.first[vertex]
         while depth > 0 or tried[0] < arcs.first[source + 1]:
             steps[0] -= 1
             if steps[0] < 0 or is_full(pool, len(searcher.path)):
-                pool.count[0] = before
+                pool.size[0] = before
                 return group
             arc = tried[depth]
             if arc == arcs.first[vertex + 1]:
@@ -94,6 +92,6 @@ def paths_within(
                 labels.stamp[head], labels.cost[head] = on_path, cost
                 vertex, depth = head, depth + 1
                 tried[depth] = arcs.first[vertex]
-        asked.found[group] = pool.count[0] - before
+        asked.found[group] = pool.size[0] - before
         group += 1
     return group

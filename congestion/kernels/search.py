@@ -8,7 +8,7 @@ import numpy as np
 
 from congestion.kernels.heap import Heap, new_heap, pop, push
 from congestion.kernels.hierarchy import Arcs, Graph, Hierarchy, Metric
-from congestion.kernels.jit import step, view
+from congestion.kernels.jit import signed, step, unsigned, view
 from congestion.kernels.potential import Potentials, new_potentials, potential
 from congestion.kernels.traffic import Traffic, quote
 from congestion.model.arrays import Floats, Ints
@@ -67,7 +67,7 @@ def search(
     target = potentials.target[slot]
     reached = labels.epoch[0] = labels.epoch[0] + 2
     labels.cost[source] = 0.0
-    vertex, size, settled = np.uint32(source), np.int64(0), 0
+    vertex, size, settled = unsigned(source), signed(0), 0
     while vertex != target:
         labels.stamp[vertex] = reached + 1
         settled += 1

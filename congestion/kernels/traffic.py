@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from congestion.kernels.costs import arrival_cost, cost
-from congestion.kernels.jit import kernel, step
+from congestion.kernels.jit import kernel, step, unsigned
 from congestion.model.arrays import Floats, Ints
 
 MIN_GAIN = 1e-13
@@ -57,7 +57,7 @@ def price_loads(traffic: Traffic, loads: Floats, prices: Floats) -> None:
     """What the cheapest arrival would pay at these loads."""
     for resource in range(len(loads)):
         prices[resource] = arrival_cost(
-            traffic.table, np.uint32(resource), loads[resource], traffic.weight, traffic.social
+            traffic.table, unsigned(resource), loads[resource], traffic.weight, traffic.social
         )
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from congestion.kernels.jit import kernel
+from congestion.kernels.jit import kernel, signed
 from congestion.kernels.pool import Pool, intern, is_full, stored
 from congestion.kernels.potential import aim
 from congestion.kernels.search import Searcher, found_path, search
@@ -53,7 +53,7 @@ def reply_on_network(
     arrivals: Arrivals,
     turn: int,
 ) -> tuple[int, int]:
-    """Give players their best replies from ``turn`` on. Return the next turn, and why it stopped."""
+    """Give players best replies from ``turn`` on. Return the next turn, and why it stopped."""
     potentials = searcher.potentials
     work = 0
     while (
@@ -64,7 +64,7 @@ def reply_on_network(
         player = arrivals.order[turn]
         group = arrivals.player_class[player]
         weight, social = arrivals.weight[group], arrivals.social[player] != 0
-        route = np.int64(arrivals.choice[player])
+        route = signed(arrivals.choice[player])
         placed = route >= 0
         if placed:
             for resource in stored(pool, route):
@@ -72,7 +72,7 @@ def reply_on_network(
                     return turn, INVALID
             add_load(traffic, stored(pool, route), -weight)
         else:
-            route = np.int64(trips.latest[group])
+            route = signed(trips.latest[group])
         limit = np.inf
         if route >= 0:
             limit = quote_route(traffic, stored(pool, route), weight, social) * (
@@ -99,13 +99,13 @@ def reply_on_network(
 def reply_from_lists(
     first: Ints, strategies: Pool, traffic: Traffic, arrivals: Arrivals, turn: int
 ) -> int:
-    """The same for classes that choose among ``strategies`` from ``first[k]`` to ``first[k + 1]``."""
+    """The same for classes that choose among the ``strategies`` ``first[k]:first[k + 1]``."""
     work = 0
     while turn < len(arrivals.order) and work < _SLICE_WORK:
         player = arrivals.order[turn]
         group = arrivals.player_class[player]
         weight, social = arrivals.weight[group], arrivals.social[player] != 0
-        route, limit = np.int64(arrivals.choice[player]), np.inf
+        route, limit = signed(arrivals.choice[player]), np.inf
         if route >= 0:
             add_load(traffic, stored(strategies, route), -weight)
             limit = quote_route(traffic, stored(strategies, route), weight, social) * (1 - MIN_GAIN)

@@ -112,7 +112,7 @@ def place_trips(
     if unknown.any():
         ends = (
             side[row]
-            for row in np.flatnonzero(unknown)
+            for row in np.flatnonzero(unknown).tolist()
             for side in (trips.origin, trips.destination)
         )
         names = [quoted(node) for node in dict.fromkeys(ends) if network.find(node) < 0]
@@ -131,13 +131,13 @@ def place_trips(
     if cut_off.any():
         pairs = dict.fromkeys(
             f"from {quoted(trips.origin[row])} to {quoted(trips.destination[row])}"
-            for row in np.flatnonzero(cut_off)
+            for row in np.flatnonzero(cut_off).tolist()
         )
         leave_out(cut_off, "unreachable_trips", "no route", list(pairs))
 
     if not keep.any():
         raise InputError(
-            f"{trips.source}: there is no demand. Give at least one trip between two different nodes."
+            f"{trips.source}: there is no demand. Give a trip between two different nodes."
         )
     origin, destination, volume = origin[keep], destination[keep], volume[keep]
     rank = _name_ranks(network.nodes)

@@ -96,7 +96,7 @@ def search_graph(
     for link in {turn[0] for turn in forbidden}:
         first_head[link] = step((link,))
     leaving, first = np.argsort(tail, kind="stable"), offsets(np.bincount(tail, minlength=nodes))
-    more = [(node, sink[node], links) for node in np.flatnonzero(split & through)]
+    more = [(node, sink[node], links) for node in np.flatnonzero(split & through).tolist()]
     for prefix, node in zip(prefixes, copied, strict=True):
         more.append((vertex_of[prefix], sink[node], links))
         onward = leaving[first[node] : first[node + 1]].tolist()

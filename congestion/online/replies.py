@@ -51,9 +51,10 @@ class Replier(ABC):
 class ListReplier(Replier):
     """For an explicit game."""
 
-    def __init__(self, game: ExplicitGame, traffic: Traffic) -> None:
-        self.traffic, self.first = traffic, game.entries.first
-        self.pool = new_pool(0, game.strategies)
+    def __init__(self, game: ExplicitGame, traffic: Traffic, routes: Routes | None) -> None:
+        held = Routes.of([]) if routes is None else routes
+        self.traffic, self.first = traffic, game.entries.first + len(held)
+        self.pool = new_pool(0, Routes.joined([held, game.strategies]))
 
     def _advance(self, arrivals: Arrivals, turn: int) -> int:
         return walk.reply_from_lists(self.first, self.pool, self.traffic, arrivals, turn)
@@ -95,7 +96,7 @@ class NetworkReplier(Replier):
         self.searcher.potentials.work[0] = self.guard.waste[0] = 0
 
     def widen(self, weight: float) -> None:
-        """Renew after a departure of ``weight`` has passed the floor, with more room for the next."""
+        """Renew after a departure of ``weight`` has passed the floor, with more room next time."""
         self.margin = max(1.5 * self.margin, 2 * weight)
         self.renew()
 
@@ -115,9 +116,9 @@ class NetworkReplier(Replier):
 
 
 def replier_for(game: Game, traffic: Traffic, routes: Routes | None = None) -> Replier:
-    """The replier of a game. On a network, ``routes`` are those that players already hold."""
+    """The replier of a game. ``routes`` are those that players already hold."""
     if isinstance(game, ExplicitGame):
-        return ListReplier(game, traffic)
+        return ListReplier(game, traffic, routes)
     assert isinstance(game, NetworkGame)
     entry, demand = game.classes.entry, game.demand
     graph = build_graph(game.network.graph)

@@ -49,7 +49,8 @@ def best_reply_dynamics(
         """Equal routes may be stored twice, so they are told by their resources, not numbers."""
         return hashlib.sha256(state.routes.costs(marks)[state.choice].tobytes()).digest()
 
-    state, costs, moves, seen = start, [start.cost], [], {fingerprint(start)}
+    state, costs, seen = start, [start.cost], {fingerprint(start)}
+    moves: list[int] = []
     ending: Ending = "round_limit"
     while len(moves) < rounds and ending == "round_limit":
         for done in replier.play(arrivals):

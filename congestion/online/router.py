@@ -80,7 +80,7 @@ class Router:
             replier.trips.source[0] = replier.graph.source[start]
             replier.trips.target[0] = replier.graph.sink[end]
             replier.trips.latest[0] = arrival.choice[0] = -1
-            replier.pool.count[0], arrival.weight[0] = 0, weight
+            replier.pool.size[0], arrival.weight[0] = 0, weight
             try:
                 for _ in replier.play(arrival):
                     pass

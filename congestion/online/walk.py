@@ -34,8 +34,8 @@ def best_reply_walk(
         game: The game.
         seed: For the random order.
         order: ``"random"``, ``"given"``, ``"longest"`` or ``"shortest"`` first by free-flow time,
-            or the players' numbers in the order of their arrival. The default is random on a network,
-            and given for an explicit game.
+            or the players' numbers in the order of their arrival. The default is random on a
+            network, and given for an explicit game.
         rule: ``"personal"``, or ``"social"`` to take the route that adds least to the total cost.
         social_share: The share of players, drawn with the seed, who follow the social rule
             while the others follow the personal one.

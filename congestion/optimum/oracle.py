@@ -120,7 +120,7 @@ class NetworkOracle(Oracle):
         pool, steps, group = new_pool(len(searcher.path)), np.array([_STEPS_PER_PATH * most]), 0
         while True:
             group = paths_within(searcher, traffic.price, asked, pool, group, steps)
-            if steps[0] < 0 or pool.count[0] > most:
+            if steps[0] < 0 or pool.size[0] > most:
                 return None
             if group == len(limit):
                 return _columns(asked, contents(pool))

@@ -90,7 +90,8 @@ class Relaxation:
         self, costs: Costs, oracle: Oracle, demand: Floats, social: bool, clock: Clock
     ) -> None:
         self.costs, self.oracle, self.demand, self.clock = costs, oracle, demand, clock
-        self.state = Gradients(costs.table, *np.zeros((3, len(costs))), social)
+        load, price, slope = np.zeros((3, len(costs)))
+        self.state = Gradients(costs.table, load, price, slope, social)
         self.blocks: list[_Block] = []
         self.lowest, self.idle, self.step_seconds = np.inf, 0, 0.0
         count = min(len(demand) // _BLOCK + 1, _MOST_BLOCKS)

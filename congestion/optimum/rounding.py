@@ -68,7 +68,7 @@ class Mover:
         ``loss`` is what rounding has cost. Its share for each resource sets the first heat.
         """
         touched = np.count_nonzero(np.bincount(self.choices.items[: self.choices.start[-1]]))
-        first = 2 * loss / max(touched, 1)
+        first = 2 * loss / max(int(touched), 1)
         done, started, left = 0.0, clock.spent, max(0.9 * clock.left, 1e-9)
         for sweep in range(sweeps):
             move_players(self.state, self.choices, first / _COOLING**done, self.random)

@@ -12,7 +12,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator
 from contextlib import suppress
 from itertools import pairwise
 from queue import Empty, SimpleQueue
@@ -52,14 +52,14 @@ class Effort(NamedTuple):
 
 
 class News(NamedTuple):
-    """A bound on the objective, perhaps a solution's integers, and whether the search is complete."""
+    """A bound on the objective, perhaps a solution's integers, and whether that is final."""
 
     bound: float = -np.inf
     solution: Floats | None = None
     complete: bool = False
 
 
-def solve(model: Model, effort: Effort) -> Iterator[News]:
+def solve(model: Model, effort: Effort) -> Generator[News, None, None]:
     """Yield what the solver finds, and an empty report a few times a second while it works."""
     if len(model.factor) <= _INLINE_ENTRIES and effort.nodes <= 1000:
         yield _solve(model, effort, lambda _: None)

@@ -75,7 +75,7 @@ def _hinted(game: Game) -> Allocation | None:
 
 
 class _Search:
-    """Spends the time on whichever part of the gap is the larger: the relaxation's or rounding's."""
+    """Spends the time on the larger part of the gap: the relaxation's, or rounding's."""
 
     def __init__(self, bracket: Bracket) -> None:
         self.bracket, self.clock, self.costs = bracket, bracket.clock, bracket.game.costs
@@ -93,9 +93,9 @@ class _Search:
         self._survey()
         small = len(bracket.members) <= _SMALL_CLASSES
         self._relax(1e-13 if small else 0.0)
-        if small and bracket.gap > 1e-13:
-            if listed := candidates(bracket, self.oracle, _SMALL_ROUTES, 0):
-                close(bracket, *listed, self.unit, nodes=200, gap=0.0)
+        unproven = small and bracket.gap > 1e-13
+        if unproven and (listed := candidates(bracket, self.oracle, _SMALL_ROUTES, 0)):
+            close(bracket, *listed, self.unit, nodes=200, gap=0.0)
         for effort in range(_ROUNDS):
             if bracket.met:
                 return

@@ -57,7 +57,7 @@ def _lay_out(network: Network) -> Sheet:
 
 def _bowed(network: Network, nodes: Floats) -> Shapes:
     """Straight lines through a middle point, which moves aside for each further parallel link."""
-    first, pair = distinct_rows(network.tail, network.head)
+    _, pair = distinct_rows(network.tail, network.head)
     order = np.argsort(pair, kind="stable")
     rank = np.empty(len(pair))
     rank[order] = np.arange(len(pair)) - np.searchsorted(pair[order], pair[order])

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
+from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 
 from congestion.model.allocation import Allocation, Dynamics, Equilibrium, Optimum, Walk
 from congestion.model.arrays import Floats, sums
@@ -133,9 +134,8 @@ def draw_change(ax: Axes | None, game: Game, change: Floats, title: str, meaning
 
 
 def _colour_key(ax: Axes, scale: ScalarMappable, label: str, extend: str) -> None:
-    from matplotlib.transforms import ScaledTranslation, blended_transform_factory
-
-    inches = ax.figure.dpi_scale_trans + ScaledTranslation(0, 0, ax.transAxes)
+    corner: Any = ax.transAxes
+    inches = ax.figure.dpi_scale_trans + ScaledTranslation(0, 0, corner)
     slot = ax.inset_axes(
         (0.04, -0.17, 0.46, 0.09), transform=blended_transform_factory(ax.transAxes, inches)
     )

@@ -68,7 +68,7 @@ def _finding(result: Findings) -> list[str]:
     how = {
         "personal": "each choosing what is best for them on arrival",
         "social": "each choosing on arrival what adds least to the total",
-        "mixed": f"{walk.social_share:.0%} of them choosing for the total and the rest for themselves",
+        "mixed": f"{walk.social_share:.0%} choosing for the total and the rest for themselves",
     }[walk.rule]
     sentences = [f"{who}, {how}, spend {maps.amount(game, walk.cost)} in all."]
     if best:
@@ -87,8 +87,8 @@ def _finding(result: Findings) -> list[str]:
         )
     if game.synthetic:
         sentences.append(
-            "The demand is synthetic: the roads are the input's, the trips are made up. The figures "
-            "show how the network behaves, not what its traffic is."
+            "The demand is synthetic: the roads are the input's, the trips are made up. The "
+            "figures show how the network behaves, not what its traffic is."
         )
     return sentences
 
@@ -114,8 +114,9 @@ def _loss_table(result: Findings, losses: list[Loss], mapped: bool) -> str:
         f'<th scope="col">{title}</th>' for title in (kind.title(), "Walk", "Optimum", "Lost")
     )
     return (
-        f'<h2>The {kind}s that lose most</h2><table class="losses"><caption>All that is spent on each, in '
-        f"{unit}. Others gain, since the optimum moves load there.</caption><tr>{head}</tr>{rows}</table>"
+        f'<h2>The {kind}s that lose most</h2><table class="losses"><caption>'
+        f"All that is spent on each, in {unit}. The optimum spends more on some others."
+        f"</caption><tr>{head}</tr>{rows}</table>"
     )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -33,11 +34,13 @@ def plot_pair(
     if origin is None and destination is None:
         origin, destination = _worst_pair(result)
     players = travelling(game, origin, destination)
-    sides = [
+    sides: list[tuple[Any, ...]] = [
         (result.walk, "walk", style.WALK, 1.0),
         (result.optimum, "optimum", style.OPTIMUM, -1.0),
     ]
-    shown = [(found, loads_of(found, players), *rest) for found, *rest in sides if found]
+    shown: list[tuple[Any, ...]] = [
+        (found, loads_of(found, players), *rest) for found, *rest in sides if found
+    ]
     most, ax = heaviest(game, *(side[1] for side in shown)), style.axes(ax, MAP_SIZE)
     streets.draw_base(
         ax, network, streets.window_around(network, sum(side[1] for side in shown) > 0)
@@ -47,11 +50,13 @@ def plot_pair(
         streets.draw_bands(ax, network, loads, most, colour, side)
         mean = duration(game, found.player_costs[players].mean())
         keys.append(Line2D([], [], color=colour, lw=3, label=f"{name}: {mean}"))
+    streets.draw_connectors(ax, network, sum(side[1] for side in shown) > 0)
     for node, marker in ((origin, "o"), (destination, "s")):
         point = sheet_of(network).nodes[network.find(node)]
         ax.plot(*point, marker, color=style.INK, mec="white", ms=9, zorder=4)
     streets.width_key(ax, network, most, f"load ({load_unit(game)}), and mean trip time", keys)
-    title = f"From {style.short(origin, 20)} ● to {style.short(destination, 20)} ■: {players.sum():,} trips"
+    ends = f"{style.short(origin, 20)} ● to {style.short(destination, 20)} ■"
+    title = f"From {ends}: {players.sum():,} trips"
     style.entitle(ax, title, style.subject(game))
     return ax
 

@@ -128,7 +128,7 @@ def _scale_bar(ax: Axes, left: float, metres: float) -> None:
 def draw_bands(
     ax: Axes, network: Network, sizes: Floats, most: float, colours: Any, side: float = 1.0
 ) -> Bands:
-    """A band on each road with a size, the widest on top. ``colours`` has a row a link, or is one."""
+    """A band on each road with a size, the widest on top. ``colours`` is one, or one a link."""
     links: Ints = np.flatnonzero((sizes > 0) & network.is_road)
     links = links[np.argsort(sizes[links], kind="stable")]
     widths = _widths(network, sizes[links] / most)
@@ -174,16 +174,21 @@ def highlight(ax: Axes, network: Network, links: Ints) -> None:
     shapes = sheet_of(network).shapes.take(links)
     lines = np.split(shapes.points, shapes.start[1:-1])
     glow = widest_band(network) * 2 + 4
-    for style in (
-        {"colors": "#f0e442", "lw": glow, "zorder": 1},
-        {"colors": INK, "lw": 0.8, "zorder": 3},
-    ):
-        ax.add_collection(LineCollection(lines, capstyle="round", **style), autolim=False)
+    for colour, width, layer in (("#f0e442", glow, 1), (INK, 0.8, 3)):
+        marks = LineCollection(lines, colors=colour, lw=width, zorder=layer, capstyle="round")
+        ax.add_collection(marks, autolim=False)
+
+
+def draw_connectors(ax: Axes, network: Network, used: Any) -> None:
+    """Dotted lines from zones to the junctions at which these links join the roads."""
+    links = np.flatnonzero(used & ~network.is_road)
+    ends = sheet_of(network).nodes[np.column_stack([network.tail[links], network.head[links]])]
+    ax.add_collection(LineCollection(list(ends), colors=FAINT, lw=0.8, ls=":"), autolim=False)
 
 
 def window_around(network: Network, used: Any) -> Floats:
     """The corners of the part of the map that holds these links."""
-    sheet, links = sheet_of(network), np.flatnonzero(used & network.is_road)
+    sheet, links = sheet_of(network), np.flatnonzero(used)
     if not len(links) or len(network.nodes) <= _LABELLED_NODES:
         return sheet.extent
     points = sheet.shapes.take(links).points

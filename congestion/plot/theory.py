@@ -12,7 +12,7 @@ _CURVES = (
     ("unweighted_paper", "equal weights, the paper's bound", style.FOURTH, "^-"),
     ("weighted", "any weights", style.WALK, "s-"),
     ("unweighted_tight", "equal weights, tight (numerical)", style.OPTIMUM, "o-"),
-    ("unweighted_lower", "lower bound for any online algorithm", style.INK, "v--"),
+    ("unweighted_lower", "equal weights, lower bound", style.INK, "v--"),
     ("price_of_anarchy", "price of anarchy, any weights", style.THIRD, "D:"),
 )
 

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from congestion.io import geo, graphs
-from congestion.io.cells import node_names
+from congestion.io.cells import is_integer
 from congestion.io.linktable import Columns
 from congestion.io.runfolder import FORMAT, StoredRun, resource_columns
 from congestion.model.allocation import Allocation, Dynamics, Equilibrium, Optimum, TracePoint, Walk
@@ -53,7 +53,7 @@ def describe_game(game: Game) -> dict[str, Any]:
             "nodes": len(network.nodes),
             "time_unit": network.time_unit,
             "geographic": network.geographic,
-            "integer_names": all(node_names([text]) == [text] for text in texts),
+            "integer_names": not any(map(is_integer, texts)),
             "credit": network.credit,
         }
     return {
@@ -105,10 +105,10 @@ class Findings(Tabular):
     @property
     def price_of_anarchy(self) -> Ratio | None:
         """The same for the user equilibrium, if there is one."""
-        return self.equilibrium and self._ratio(self.equilibrium.cost)
+        return self._ratio(self.equilibrium.cost) if self.equilibrium else None
 
     def _ratio(self, cost: float) -> Ratio | None:
-        return self.optimum and ratio_to(cost, self.optimum.cost, self.optimum.lower_bound)
+        return ratio_to(cost, self.optimum.cost, self.optimum.lower_bound) if self.optimum else None
 
     @cached_property
     def guarantee(self) -> float | None:

@@ -72,24 +72,20 @@ def doubts(network: Network) -> list[Note]:
         if odd := int(((speed > 200) | ((speed > 0) & (speed < 2))).sum()):
             told = f"{counted(odd, 'link')} with a free-flow speed under 2 or over 200 km/h"
             found.append(Note("odd_speeds", odd, f"{told}. Check the units", True))
-    graph, every = network.graph, np.arange(len(network.nodes))
+    return found + _cut_off(network)
+
+
+def _cut_off(network: Network) -> list[Note]:
+    graph, every, found = network.graph, np.arange(len(network.nodes)), []
+    if graph.core.sum() < 2:
+        return []
     hub = np.full(len(every), graph.core[: len(every)].argmax())
-    if graph.core.sum() > 1:
-        cut_off = ~(graph.connects(every, hub) & graph.connects(hub, every))
-        for key, noun, kind in (
-            ("zones", "zone", ~network.through),
-            ("nodes", "node", network.through),
-        ):
-            if names := [quoted(network.nodes[at]) for at in np.flatnonzero(cut_off & kind)]:
-                told = f"not joined both ways to the main part: {first_few(names, len(names))}"
-                found.append(
-                    Note(
-                        f"unreachable_{key}",
-                        len(names),
-                        f"{counted(len(names), noun)} {told}",
-                        True,
-                    )
-                )
+    cut_off = ~(graph.connects(every, hub) & graph.connects(hub, every))
+    for noun, kind in (("zone", ~network.through), ("node", network.through)):
+        if nodes := np.flatnonzero(cut_off & kind).tolist():
+            names = first_few((quoted(network.nodes[at]) for at in nodes), len(nodes))
+            told = f"{counted(len(nodes), noun)} not joined both ways to the main part: {names}"
+            found.append(Note(f"unreachable_{noun}s", len(nodes), told, warning=True))
     return found
 
 

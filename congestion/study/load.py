@@ -79,7 +79,8 @@ def read_scenario(
     reader = Reader(Reading(**reading), demand, search=not made_up)
     named = isinstance(source, str | PathLike)
     content: Source | ExplicitGame
-    if named and is_result(Path(source)) and not made_up and demand is None:
+    is_path = named and source != "demo" and not reader.reading.place
+    if is_path and is_result(Path(source)) and not made_up and demand is None:
         reader.reading.refuse(" ".join(reader.reading.given()), source, "other inputs than a run")
         content = _stored(Path(source))
     else:

@@ -64,7 +64,7 @@ def bad_order(
         progress("search", done / tries, f"cost {worst.cost:.7g}")
         moving = _group(worst, random)[worst.order]
         staying = worst.order[~moving]
-        at = random.choice([0, len(staying), random.integers(len(staying) + 1)])
+        at = random.choice([0, len(staying), int(random.integers(len(staying) + 1))])
         order = np.insert(staying, at, worst.order[moving])
         walk = best_reply_walk(game, order=order, rule=rule)
         worst = walk if walk.cost >= worst.cost else worst

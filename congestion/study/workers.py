@@ -37,7 +37,7 @@ def run_tasks(
 def _on_cluster(
     function: Callable[[Any], Any], tasks: Iterator[Any], address: str
 ) -> Iterator[Any]:
-    """Each task carries its own data, so the scheduler can give it to another worker if one dies."""
+    """Each task carries its own data, so another worker can take over if one dies."""
     try:
         import distributed
     except ImportError:

@@ -25,7 +25,7 @@ MEANINGS = {
     "unweighted_paper_proof": "d(Ξd)^(d+1) with the proof's root",
     "unweighted_tight": "γ: the tight bound for equal weights, computed numerically",
     "theta": "the multiplier θ that certifies γ",
-    "unweighted_lower": "(d+1)^(d+1): no online algorithm does better",
+    "unweighted_lower": "(d+1)^(d+1): Farzad et al.'s lower bound for equal weights",
     "price_of_anarchy": "Φ^(d+1): the worst Nash equilibrium of a weighted game",
     "social": "(2^(1/(d+1)) − 1)^−(d+1): holds under the social rule",
 }

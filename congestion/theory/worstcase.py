@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from congestion.model import limits
-from congestion.model.arrays import Floats, offsets
+from congestion.model.arrays import Floats, Ints, offsets
 from congestion.model.errors import InputError, quoted
 from congestion.model.explicit import Entries, ExplicitGame
 from congestion.model.routes import Routes
@@ -131,7 +131,7 @@ def _layers(degree: int, players: int) -> _Part | None:
 
     powers = np.logaddexp.accumulate(degree * np.log(np.arange(1, players + 1)))
 
-    def logs(layers: int, q: float) -> tuple[Floats, Floats, Floats, Floats]:
+    def logs(layers: int, q: float) -> tuple[Ints, Floats, Floats, Floats]:
         """Each layer's size, weight, total of own coefficients, and own cost per coefficient."""
         sizes = np.diff(players * np.arange(layers + 1) // layers)
         weight = np.append(0.0, np.cumsum(np.log(sizes / q)))

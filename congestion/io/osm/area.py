@@ -67,7 +67,8 @@ def _poly(files: Files, path: Path) -> Any:
     """Osmosis's format: a title, then named rings that close with END. "!" names a hole."""
     import shapely
 
-    area, name, ring = shapely.Polygon(), "", []
+    area, name = shapely.Polygon(), ""
+    ring: list[tuple[float, float]] = []
     for number, line in enumerate(files.text(path).splitlines()[1:], 2):
         try:
             if line.strip() == "END" and name:

@@ -74,7 +74,8 @@ def _tell(files: Files, pieces: Pieces, kept: Flags) -> None:
     lost = max(whole - pieces.length[_roads(pieces, kept)].sum(), 0.0)
     if not kept.all():
         share = lost / whole if whole else 0.0
-        told = f"{lost / 1000:,.1f} km of islands and one-way dead ends left out ({share:.1%} of road length)"
+        told = f"{lost / 1000:,.1f} km of islands and one-way dead ends left out"
+        told += f" ({share:.1%} of road length)"
         files.note("disconnected_metres", round(lost, 3), told, warning=share > 0.2)
     used = [(pieces.way[at], pieces.side[at]) for at in np.flatnonzero(kept).tolist()]
     ways = len({way for way, _ in used})

@@ -40,7 +40,7 @@ class Way(NamedTuple):
 
 @dataclass
 class Extract:
-    """The roads of a file. ``lonlat`` has a row for each of ``node_ids``, NaN where it is lacking."""
+    """The roads of a file. ``lonlat`` has a row for each of ``node_ids``, NaN if lacking."""
 
     ways: dict[int, Way] = field(default_factory=dict)
     barriers: set[int] = field(default_factory=set)
@@ -64,7 +64,7 @@ def read_extract(files: Files, path: Path, profile: Profile) -> Extract:
             if blocks(dict(node.tags)):
                 extract.barriers.add(node.id)
         # The locator sorts its store when it meets a way, so it stays in the chain.
-        others = osmium.FileProcessor(source, osmium.osm.WAY | osmium.osm.RELATION)
+        others: Any = osmium.FileProcessor(source, osmium.osm.WAY | osmium.osm.RELATION)
         for item in others.with_filter(osmium.filter.KeyFilter("highway", "type")).with_filter(
             locator
         ):

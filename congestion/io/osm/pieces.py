@@ -61,7 +61,10 @@ def cut_ways(files: Files, extract: Extract, named: Collection[int]) -> Pieces:
 
     usable = ~(lacking | barred)[visits]
     step = (way[1:] == way[:-1]) & usable[1:] & usable[:-1]
-    leaves, arrives = np.append(step, False), np.insert(step, 0, False)
+    leaves, arrives = (
+        np.append(step, False)[: len(visits)],
+        np.insert(step, 0, False)[: len(visits)],
+    )
     shared = np.bincount(visits[leaves | arrives], minlength=len(lacking)) > 1
     cut = (shared | np.isin(extract.node_ids, list(named)))[visits] | (leaves != arrives)
     low, high = np.flatnonzero(cut & leaves), np.flatnonzero(cut & arrives)

@@ -103,7 +103,7 @@ def _ask(server: str, question: Callable[[], Answer]) -> Answer:
             raise
         except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
             raise InputError(
-                f"{server} gave no usable answer ({quoted(str(error))}). Try later, or use an extract."
+                f"{server} gave no usable answer ({quoted(str(error))}). Try again later."
             ) from None
     raise InputError(f"{server} is busy, or limits our rate. Try later, or use an extract.")
 

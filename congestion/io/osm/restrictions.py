@@ -43,6 +43,16 @@ class Junctions:
                     if self.way[after] in rule.to_ways and (as_meant or not same_way):
                         yield piece, after
 
+    def shuttles(self, turn: Turn) -> Iterator[Turn]:
+        """Going back and forth on a turn's via ways, which would only shake the rule off."""
+        for end in range(2, len(turn)):
+            driven = turn[:end]
+            for piece in reversed(turn[1:end]):
+                if self.opposite[piece] < 0:
+                    break
+                driven = (*driven, self.opposite[piece])
+                yield *driven, piece
+
     def _over_ways(self, rule: Restriction, piece: int) -> Iterator[Turn]:
         """Mappers list via ways in any order, so follow them as they connect."""
         via = set(rule.via_ways)
@@ -69,7 +79,7 @@ def forbidden_turns(files: Files, rules: list[Restriction], junctions: Junctions
         named = set(junctions.manoeuvres(rule))
         obeyed += bool(named)
         if rule.kind.startswith("no_"):
-            turns |= named
+            turns |= named | {dodge for turn in named for dodge in junctions.shuttles(turn)}
             continue
         allowed = {turn[:size] for turn in named for size in range(2, len(turn) + 1)}
         for start in {turn[:-1] for turn in allowed}:

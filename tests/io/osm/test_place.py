@@ -1,0 +1,114 @@
+"""--place, against a stand-in for Nominatim's /search and Overpass's /interpreter."""
+
+import json
+
+import pytest
+from reference import links_of, notes, osm
+from servers import serving
+
+import congestion as cg
+
+RING = [[9.99, 49.99], [10.004, 49.99], [10.004, 50.01], [9.99, 50.01], [9.99, 49.99]]
+TOWN = {
+    **{
+        "place_id": 1,
+        "osm_type": "relation",
+        "osm_id": 7,
+        "lat": "50",
+        "lon": "10",
+        "importance": 0.7,
+    },
+    **{"class": "boundary", "type": "administrative", "display_name": "Town, Land"},
+    "boundingbox": ["49.99", "50.01", "9.99", "10.004"],
+    "geojson": {"type": "Polygon", "coordinates": [RING]},
+}
+WAYS = {
+    1: ([1, 2], {"maxspeed": "20 mph"}),
+    2: ([2, 12, 11], {}),
+    3: ([11, 1], {"name": "C"}),
+    4: ([2, 3, 9], {}),
+}
+TURN = [("way", 1, "from"), ("node", 2, "via"), ("way", 4, "to")], {"restriction": "no_straight_on"}
+ELEMENTS = [
+    *(
+        {"type": "node", "id": n, "lon": 10 + n % 10 / 1000, "lat": 50 + n // 10 / 1000}
+        for n in (1, 2, 3, 9, 11, 12)
+    ),
+    *(
+        {"type": "way", "id": way, "nodes": refs, "tags": {"highway": "residential"} | tags}
+        for way, (refs, tags) in WAYS.items()
+    ),
+    {
+        **{"type": "relation", "id": 1, "tags": {"type": "restriction"} | TURN[1]},
+        "members": [{"type": kind, "ref": ref, "role": role} for kind, ref, role in TURN[0]],
+    },
+]
+
+
+class World:
+    def __init__(self):
+        self.asked, self.refusals, self.remark = [], {}, {}
+
+    def __call__(self, path, fields):
+        self.asked.append(path)
+        if self.refusals.get(path):
+            self.refusals[path] -= 1
+            return 429, b"<html>Too Many Requests</html>"
+        if path == "/search":
+            assert fields["polygon_geojson"] == ["1"]
+            return 200, json.dumps([TOWN] * (fields["q"] == ["Town, Land"])).encode()
+        assert (
+            fields["data"][0].startswith("[out:json]")
+            and "(49.99,9.99,50.01,10.004)" in fields["data"][0]
+        )
+        return 200, json.dumps({"version": 0.6, "elements": ELEMENTS} | self.remark).encode()
+
+
+def point_at(monkeypatch, url, folder):
+    monkeypatch.setenv("CONGESTION_CACHE", str(folder))
+    monkeypatch.setenv("CONGESTION_NOMINATIM_URL", url)
+    monkeypatch.setenv("CONGESTION_OVERPASS_URL", url + "/api")
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+
+
+@pytest.fixture
+def world(monkeypatch, tmp_path):
+    with serving(world := World()) as url:
+        point_at(monkeypatch, url, tmp_path / "cache")
+        yield world
+
+
+def test_a_place_is_read_like_an_extract_and_cached(world, write, cli):
+    network = cg.load_network("Town, Land", place=True)
+    same = cg.load_network(write("a.osm", osm(WAYS, [1, 2, 3, 11, 12], [TURN])))
+    assert (links_of(network), network.turns) == (links_of(same), same.turns) and network.turns
+    assert (network.costs.table == same.costs.table).all() and notes(network)["place"]
+    assert cli("compare", "--place", "Town, Land", "--vehicles", 50, "--json").json["players"] == 50
+    assert world.asked == ["/search", "/api/interpreter"]
+
+
+def test_no_match(world, cli):
+    cli("compare", "--place", "Atlantis").refused("no place", "Atlantis")
+
+
+@pytest.mark.parametrize(
+    ("path", "server"), [("/search", "Nominatim"), ("/api/interpreter", "Overpass")]
+)
+def test_a_rate_limit_is_waited_out_but_not_for_ever(world, cli, path, server):
+    world.refusals[path] = 4
+    cli("info", "--place", "Town, Land").refused(server, "rate")
+    assert cli("info", "--place", "Town, Land").status == 0
+
+
+def test_a_partial_answer_is_neither_used_nor_kept(world, cli):
+    world.remark = {"remark": "runtime error: Query timed out"}
+    cli("info", "--place", "Town, Land").refused("Overpass", "timed out")
+    world.remark = {}
+    assert cli("info", "--place", "Town, Land").status == 0
+    assert world.asked.count("/api/interpreter") == 2
+
+
+def test_no_connection(monkeypatch, tmp_path, cli):
+    with serving(None) as url:
+        point_at(monkeypatch, url, tmp_path)
+    cli("info", "--place", "Town, Land").refused("no connection to Nominatim")

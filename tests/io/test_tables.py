@@ -1,0 +1,151 @@
+import h5py
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from reference import links_of, notes, osm
+
+import congestion as cg
+
+LINKS = "from,to,free_flow_time,capacity\n007,Köln,1.5,1200\nKöln,7,2.25,800\n7,007,1,100\n"
+PAIRS = [("007", "Köln"), ("Köln", "7"), ("7", "007")]
+SAVED = {
+    "bom": LINKS.encode("utf-8-sig"),
+    "utf-16": LINKS.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
+    "code page": LINKS.encode("cp1252"),
+    "decimal commas": LINKS.replace(",", ";").replace(".", ",").replace("1200", "1.200"),
+    "title and gaps": "Roads, 2024\n\n" + LINKS.replace("\n", "\n,,,\n"),
+    "synonyms": LINKS.replace("from,to,free_flow_time", "Source, TARGET ,Free Flow Time (min)"),
+    "init_node": LINKS.replace("from,to", "init_node,term_node"),
+    "extra columns": LINKS.replace("\n", ",remark\n"),
+    "old mac": LINKS.replace("\n", "\r"),
+}
+
+
+def assert_is_the_sample(network):
+    assert links_of(network) == PAIRS
+    assert (network.costs.free_flow_time.tolist(), network.costs.capacity[0]) == (
+        [1.5, 2.25, 1],
+        1200,
+    )
+
+
+@pytest.mark.parametrize("form", SAVED)
+def test_as_spreadsheets_save_them(write, form):
+    assert_is_the_sample(cg.load_network(write("net.csv", SAVED[form])))
+
+
+def test_workbooks_and_parquet(write, tmp_path):
+    frame = pd.read_csv(write("net.csv", LINKS), dtype={"from": str, "to": str})
+    frame.to_parquet(tmp_path / "net.parquet")
+    book = openpyxl.Workbook()
+    for row in (["A title"], [], list(frame.columns), *frame.to_numpy().tolist()):
+        book.active.append(row)
+    book.save(tmp_path / "net.xlsx")
+    for name in ("net.xlsx", "net.parquet"):
+        assert_is_the_sample(cg.load_network(tmp_path / name))
+
+
+def test_an_ambiguous_number_names_its_option(write):
+    path = write("net.csv", "from;to;a0\na;b;1.200\n")
+    with pytest.raises(cg.InputError, match=r"line 2.*--decimal"):
+        cg.load_network(path)
+    assert cg.load_network(path, decimal=",").costs.coefficients[0, 0] == 1200
+
+
+def test_coefficients_and_bpr_add_up(write):
+    network = cg.load_network(
+        write("net.csv", "from,to,a0,a2,free_flow_time,capacity\na,b,1,3,10,1\n")
+    )
+    assert network.costs(np.array([2.0]))[0] == 1 + 12 + 34
+
+
+@pytest.mark.parametrize("cell", ["-1", "nan", "inf", "1e999", "x", ""])
+def test_a_bad_cost_names_its_line(write, cell):
+    with pytest.raises(cg.InputError, match=r"net\.csv, line 3"):
+        cg.load_network(write("net.csv", f"from,to,a0\na,b,1\nb,c,{cell}\n"))
+
+
+def test_a_cost_that_overflows(write):
+    with pytest.raises(cg.InputError, match="overflows"):
+        cg.load(write("net.csv", "from,to,a200\na,b,1\n"), {("a", "b"): 1000})
+
+
+@pytest.fixture
+def loads(write):
+    def loads(demand, **options):
+        demand = write("trips.csv", demand) if isinstance(demand, str) else demand
+        return cg.best_reply_walk(
+            cg.load(write("roads.csv", LINKS), demand, **options)
+        ).loads.tolist()
+
+    return loads
+
+
+@pytest.mark.parametrize(
+    "demand",
+    [
+        "origin,destination,count\n007,Köln,3\nKöln,7,2\n",
+        "From;To;Trips\n007;Köln;1\nKöln;7;2\n007;Köln;2\n",
+        "o,d,volume,weight\n007,Köln,2,1.5\nKöln,7,1,2\n7,7,9,1\n",
+        "origin,destination\n" + "007,Köln\n" * 3 + "Köln,7\n" * 2,
+        ",007,Köln,7\n007,0,3,0\nKöln,,,2\n7,0,0,0\n",
+        "Trips, morning\nfrom/to;7;Köln;007;Total\n007;0;3,0;0;3\nKöln;2,0;0;0;2\n7;0;0;0;0\nTotal;2;3;0;5\n",
+        {("007", "Köln"): 3, ("Köln", "7"): 2},
+        pd.DataFrame(
+            {"origin": ["007", "Köln"], "destination": ["Köln", "7"], "count": [3.0, 2.0]}
+        ),
+    ],
+    ids=range(8),
+)
+def test_forms_of_demand(loads, demand):
+    assert loads(demand) == [3, 2, 0]
+
+
+def test_omx(loads, tmp_path):
+    path = tmp_path / "trips.omx"
+    with h5py.File(path, "w") as file:
+        file["data/am"] = [[0, 3, 0], [0, 0, 2], [0, 0, 0]]
+        file["lookup/zone"] = np.array([name.encode() for name in ("007", "Köln", "7")])
+    assert loads(path) == [3, 2, 0]
+    with h5py.File(path, "a") as file:
+        file["data/pm"] = [[0, 1, 0], [0, 0, 0], [0, 0, 0]]
+    with pytest.raises(cg.InputError, match="--matrix"):
+        loads(path)
+    assert loads(path, matrix="pm") == [1, 0, 0]
+
+
+def test_points_are_snapped_and_the_distances_told(write):
+    roads = write("map.osm", osm({1: ([1, 2], {}), 2: ([2, 12], {"name": "B"})}))
+    head = "origin_lon,origin_lat,destination_lon,destination_lat\n"
+    game = cg.load(roads, write("a.csv", head + "10.001,50.0001,10.002,50.001\n"))
+    assert cg.best_reply_walk(game).route(0) == [1, 2, 12]
+    assert any("farthest by 11.1" in note.text for note in game.notes)
+    with pytest.raises(cg.InputError, match=r"line 2.*swapped"):
+        cg.load(roads, write("b.csv", head + "50,10.001,50.001,10.002\n"))
+
+
+@pytest.mark.parametrize(
+    ("row", "words"), [("a,z,1", "unknown node 'z'"), ("b,a,1", "no route from 'b' to 'a'")]
+)
+def test_trips_that_cannot_be_made(write, row, words):
+    files = (
+        write("net.csv", "from,to,a1\na,b,1\n"),
+        write("d.csv", f"origin,destination,count\na,b,3\n{row}\n"),
+    )
+    with pytest.raises(cg.InputError, match=rf"line 3: {words} .*25\.00%.*--drop-unreachable"):
+        cg.load(*files)
+    game = cg.load(*files, drop_unreachable=True)
+    assert game.players == 3 and 1 in notes(game).values()
+
+
+@pytest.mark.parametrize("sizes", ["-1,1", "nan,1", "inf,1", "1,0", "1,-2"])
+def test_bad_counts_and_weights(loads, sizes):
+    with pytest.raises(cg.InputError, match="line 2"):
+        loads(f"origin,destination,count,weight\n007,7,{sizes}\n")
+
+
+@pytest.mark.parametrize("rows", ["", "007,7,0\n", "7,7,4\n", "007,7,0.1\n"])
+def test_no_demand_is_a_message(loads, rows):
+    with pytest.raises(cg.InputError, match=r"no demand|no players"):
+        loads("origin,destination,count\n" + rows)

@@ -1,0 +1,131 @@
+import json
+import shutil
+
+import pandas as pd
+import pytest
+from reference import WEIGHTS, Lists, Roads
+
+import congestion as cg
+from congestion.io.runfolder import write_run
+
+
+def store(result, folder):
+    """The tables alone, since pictures take time."""
+    folder.mkdir()
+    write_run(folder, result.summary(), result._allocations, result._columns)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def honest(tmp_path_factory):
+    return store(cg.compare(cg.load("demo"), gap=0), tmp_path_factory.mktemp("honest") / "run")
+
+
+@pytest.fixture
+def run(honest, tmp_path):
+    return shutil.copytree(honest, tmp_path / "run")
+
+
+def change(run, name, column, value, row=0):
+    table = pd.read_csv(run / name, dtype=str, keep_default_na=False)
+    table.loc[row, column] = str(value(table.loc[row, column]) if callable(value) else value)
+    table.to_csv(run / name, index=False)
+
+
+def faults(cli, run, *flags):
+    ending = cli("verify", run, *flags)
+    assert ending.status == 1
+    return "\n".join(line for line in ending.out.splitlines() if line.startswith("FAULT"))
+
+
+@pytest.mark.parametrize("weights", WEIGHTS)
+def test_honest_runs_pass(tmp_path, weights):
+    for seed in range(12):
+        options = [{}, {"rule": "social"}, {"social_share": 0.5}, {"time_limit": 0}][seed % 4]
+        for kind, small in enumerate(
+            (Roads(seed, weights, special=True), Lists(seed, weights, seed % 2))
+        ):
+            verdict = cg.verify(
+                store(cg.compare(small.game, **options), tmp_path / f"{seed}-{kind}")
+            )
+            assert verdict.ok, verdict
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+def test_worst_cases_pass(tmp_path, weighted):
+    result = cg.compare(cg.worst_case(4, 300, weighted=weighted), time_limit=1)
+    assert cg.verify(store(result, tmp_path / "run")).ok
+
+
+def test_it_says_what_rests_on_the_solver(run, cli):
+    best, verdict = cg.open_run(run).optimum, cli("verify", run, "--json").json
+    assert verdict["rests_on_solver"] == best.lower_bound - best.price_bound > 0
+    assert "a sample of 1,000" in " ".join(verdict["checked"])
+
+
+def test_a_route_with_a_gap(run, cli):
+    routes = pd.read_csv(run / "routes.csv")["links"].str.split()
+    row = int(routes.str.len().idxmax())
+    change(run, "routes.csv", "links", " ".join(routes[row][:2] + routes[row][3:]), row)
+    assert "has a gap" in faults(cli, run)
+
+
+@pytest.mark.parametrize(
+    ("name", "column", "value", "words"),
+    [
+        (
+            "routes.csv",
+            "links",
+            lambda links: links.rpartition(" ")[0],
+            "origin to its destination",
+        ),
+        ("routes.csv", "links", "99999", "routes.csv, line 2"),
+        ("players.csv", "optimum_route", lambda route: int(route) - 1, "optimum"),
+        ("players.csv", "weight", 2, "total_weight"),
+        ("links.csv", "walk_load", lambda load: float(load) + 1, "walk_load of link 1"),
+        ("links.csv", "optimum_load", lambda load: float(load) + 1, "optimum_load of link 1"),
+        ("links.csv", "price", 1e5, "price_bound"),
+        ("links.csv", "price", -1, "negative"),
+    ],
+)
+def test_an_altered_table(run, cli, name, column, value, words):
+    change(run, name, column, value)
+    assert words in faults(cli, run)
+
+
+@pytest.mark.parametrize("factor", [1 - 1e-8, 1 + 1e-8])
+@pytest.mark.parametrize(
+    "key", ["walk.cost", "optimum.cost", "optimum.lower_bound", "optimum.price_bound", "ratio.low"]
+)
+def test_an_altered_figure(run, cli, key, factor):
+    summary, (part, name) = json.loads((run / "summary.json").read_text()), key.split(".")
+    summary[part][name] *= factor
+    (run / "summary.json").write_text(json.dumps(summary))
+    assert key in faults(cli, run)
+
+
+def test_a_false_claim_of_optimality(tmp_path, cli):
+    run = store(cg.compare(cg.load("demo", vehicles=5000), time_limit=0), tmp_path / "run")
+    summary = run / "summary.json"
+    summary.write_text(summary.read_text().replace('"status": "time_limit"', '"status": "optimal"'))
+    assert "status is optimal" in faults(cli, run)
+
+
+def test_arrivals_in_another_order_are_no_best_replies(run, cli):
+    pd.read_csv(run / "players.csv")[::-1].to_csv(run / "players.csv", index=False)
+    assert "no best reply" in faults(cli, run)
+
+
+def test_a_forbidden_turn_and_a_zone(run, cli):
+    links = max(pd.read_csv(run / "routes.csv")["links"].str.split(), key=len)
+    with (run / "turns.csv").open("a") as stream:
+        stream.write(" ".join(links[1:4]) + "\n")
+    assert "forbidden turn" in faults(cli, run)
+    node = pd.read_csv(run / "links.csv")["to"][int(links[1]) - 1]
+    nodes = pd.read_csv(run / "nodes.csv")
+    change(run, "nodes.csv", "through", 0, nodes.index[nodes["node"] == node][0])
+    assert "through a zone" in faults(cli, run)
+
+
+def test_a_folder_that_is_no_run(tmp_path, cli):
+    cli("verify", tmp_path).refused("not a run")

@@ -1,0 +1,119 @@
+import json
+import math
+from fractions import Fraction
+
+import networkx as nx
+import pytest
+from scipy.special import lambertw
+
+import congestion as cg
+
+KNOWN = {
+    "psi": (2.732050808, 4.486416764, 6.245461587, 8.006253338),
+    "weighted": (7.464101615, 90.30230674, 1521.451688, 32896.26874),
+    "weighted_closed_form": (8.082989434, 98.84224878, 1672.004169, 36225.87263),
+    "xi": (2.529582872, 2.028639953, 1.860797135, 1.776602758),
+    "unweighted_paper": (6.398789506, 133.5779905, 2913.415244, 72495.5932),
+    "unweighted_tight": (
+        4.236067977,
+        37.58870047,
+        527.3235294,
+        9387.764873,
+        201401.3046,
+        5276150.044,
+    ),
+    "unweighted_lower": (4, 27, 256, 3125),
+    "price_of_anarchy": (2.618033989, 9.909268339, 47.81863378, 276.9927926),
+    "social": (3 + 2 * math.sqrt(2),),
+}
+
+
+@pytest.mark.parametrize("key", KNOWN)
+def test_reference_values(cli, key):
+    for degree, value in enumerate(KNOWN[key], 1):
+        assert cli("bounds", "--degree", degree, "--json").json[key] == pytest.approx(
+            value, rel=1e-9
+        )
+
+
+def test_the_proofs_root():
+    assert cg.bounds(1).xi_proof is None
+    found = cg.bounds(4)
+    assert (found.xi_proof, found.unweighted_paper_proof) == pytest.approx(
+        (2.106611889, 169934.9085), rel=1e-9
+    )
+
+
+def test_a_large_degree_has_logarithms(cli):
+    ending = cli("bounds", "--degree", 200, "--json")
+    logs = json.loads(ending.out, parse_constant=pytest.fail)["log10"]
+    assert all(map(math.isfinite, logs.values())) and ending.json["weighted"] is None
+    assert (
+        logs["unweighted_lower"]
+        < logs["unweighted_tight"]
+        < logs["unweighted_paper"]
+        < logs["weighted"]
+    )
+
+
+def test_limits():
+    found = cg.bounds(1000.5)
+    assert (found.xi, found.psi / found.degree) == pytest.approx((1.5223715, 1.7632228), abs=2e-3)
+
+
+def test_the_papers_bound_wins_from_degree_21():
+    wins = [d for d in range(2, 30) if cg.bounds(d).unweighted_paper < cg.bounds(d).weighted]
+    assert wins == list(range(21, 30))
+
+
+def test_lambert_brackets():
+    """The root of the proof lies above its bracket for d = 2 and 3."""
+    for d in range(2, 60):
+        found = cg.bounds(d)
+        for root, less in ((found.xi, 0), (found.xi_proof, 1)):
+            low, high = (1 / lambertw((a * d - less) / (d + 1)).real for a in (1.27, 1.2))
+            assert low <= root and (root <= high) == (d > 3 or not less)
+        assert 0 <= d / lambertw(d / (d + 1)).real - found.psi <= 1
+
+
+@pytest.mark.parametrize("degree", [1, 2, 3, 4, 5, 6, 9, 15, 30])
+def test_theta_certifies_gamma_in_exact_arithmetic(degree):
+    found = cg.bounds(degree)
+    theta, gamma = Fraction(found.theta), Fraction(found.unweighted_tight * (1 + 1e-11))
+    for k in range(degree + 1):
+        paid = 0
+        for y in range(120):
+            paid += y**k * (y > 0)
+            assert all(
+                y ** (k + 1) + theta * (x * (y + 1) ** k - paid) <= gamma * x ** (k + 1)
+                for x in range(30)
+            )
+
+
+@pytest.mark.parametrize("d", range(2, 12))
+@pytest.mark.parametrize("root", ["xi", "xi_proof"])
+def test_the_papers_smoothness_inequality(d, root):
+    lam, mu = Fraction(getattr(cg.bounds(d), root) * d) ** (d + 1), 1 - Fraction(1, d)
+    for r in range(1, d + 1):
+        for y in range(1, 80):
+            rest = Fraction(y ** (r + 2) - (y - 1) ** (r + 2) + r + 1, r + 2) - y ** (r + 1)
+            for x in range(1, 15):
+                assert (r + 1) * (y + 1) ** r * x + rest <= lam * x ** (r + 1) + mu * y ** (r + 1)
+            assert rest <= mu * y ** (r + 1)
+
+
+@pytest.mark.parametrize(
+    ("power", "weights", "rule", "key"),
+    [
+        (4, (2, 2), {}, "unweighted_tight"),
+        (4, (1, 2), {}, "weighted"),
+        (2.5, (1, 1), {}, "weighted"),
+        (4, (1, 1), {"rule": "social"}, "social"),
+        (4, (1, 1), {"social_share": 0.5}, "weighted"),
+        (0, (1, 2), {}, "weighted"),
+    ],
+)
+def test_each_game_gets_its_guarantee(power, weights, rule, key):
+    graph = nx.DiGraph([(0, 1, {"free_flow_time": 1, "capacity": 1, "power": power})])
+    game = cg.from_networkx(graph, [(0, 1, 1, weight) for weight in weights])
+    assert cg.compare(game, **rule).guarantee == pytest.approx(getattr(cg.bounds(power), key))
