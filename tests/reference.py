@@ -1,4 +1,4 @@
-"""Small random games, and their answers by brute force and networkx. No product code solves here."""
+"""Small random games, and their answers by brute force and networkx."""
 
 import itertools
 import math
@@ -195,7 +195,8 @@ def osm(ways, nodes=None, relations=(), node_tags=None):
         sorted({node for refs, _ in ways.values() for node in refs}) if nodes is None else nodes
     )
     lines = [
-        f'<node id="{n}" lon="{10 + abs(n) % 10 / 1000}" lat="{50 + abs(n) // 10 / 1000}">{tags((node_tags or {}).get(n, {}))}</node>'
+        f'<node id="{n}" lon="{10 + abs(n) % 10 / 1000}" lat="{50 + abs(n) // 10 / 1000}">'
+        f"{tags((node_tags or {}).get(n, {}))}</node>"
         for n in present
     ]
     for way, (refs, pairs) in ways.items():

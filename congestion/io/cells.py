@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Hashable, Sequence
 
 _RISKY = re.compile(r"'*[=+\-@\s]|.*\s\Z", re.DOTALL)
@@ -22,6 +23,11 @@ def guard(text: str) -> str:
 def unguard(cell: str) -> str:
     """The text that a cell stands for: the inverse of ``guard``, and otherwise trimmed."""
     return cell[1:] if cell[:1] == "'" and _RISKY.match(cell, 1) else cell.strip()
+
+
+def node_id(cell: str) -> str:
+    """A name in which an accented letter is the same however it was typed."""
+    return unicodedata.normalize("NFC", unguard(cell))
 
 
 def is_integer(text: str) -> bool:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from congestion.io.cells import unguard
+from congestion.io.cells import node_id
 from congestion.io.files import Files
 from congestion.io.linktable import Columns, X, Y, name_array, read_flags
 from congestion.io.table import (
@@ -24,7 +24,7 @@ from congestion.io.table import (
 )
 from congestion.model.arrays import Floats
 from congestion.model.demand import Trips
-from congestion.model.errors import InputError, first_few
+from congestion.model.errors import InputError, first_few, quoted
 from congestion.model.game import NetworkGame
 from congestion.model.network import Network, great_circle
 
@@ -133,9 +133,10 @@ def _matrix(files: Files, path: Path, rows: list[Row], delimiter: str) -> Trips 
     """Rows are origins. An empty cell is no trip, and a last row or column of totals is skipped."""
     if rows and column_key(rows[-1][1][0]) in _TOTALS:
         rows = rows[:-1]
-    for at, (_, header) in enumerate(islice(rows, TITLE_ROWS)):
-        side = [unguard(cells[0]) for _, cells in rows[at + 1 :]]
-        top = [unguard(cell) for cell in header[1:] if cell.strip()]
+    mismatch = ""
+    for at, (line, header) in enumerate(islice(rows, TITLE_ROWS)):
+        side = [node_id(cells[0]) for _, cells in rows[at + 1 :]]
+        top = [node_id(cell) for cell in header[1:] if cell.strip()]
         if top and top[-1] not in side and column_key(top[-1]) in _TOTALS:
             top.pop()
         if len(top) > 1 and sorted(top) == sorted(side):
@@ -150,6 +151,14 @@ def _matrix(files: Files, path: Path, rows: list[Row], delimiter: str) -> Trips 
                 lambda found: table.place(row[found].tolist()),  # noqa: B023
                 str(path),
             )
+        shared, odd = set(top) & set(side), sorted(set(top) ^ set(side))
+        if len(shared) > 1 and len(shared) >= len(odd) > 0 and not mismatch:
+            mismatch = f"{path}, line {line}: {first_few(map(quoted, odd), len(odd))}"
+    if mismatch:
+        raise InputError(
+            f"{mismatch} stands on only one side of the matrix. Give it the same nodes along its "
+            "top and its side, and nothing else."
+        )
     return None
 
 

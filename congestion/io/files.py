@@ -76,7 +76,7 @@ class Files:
 
     def _legacy_text(self, path: Path, raw: bytes, encoding: str | None, at: int) -> str:
         place = f"{path}, line {raw.count(10, 0, at) + 1}"
-        if encoding is None:
+        if encoding is None and raw.decode(errors="ignore").isascii():  # no part of it is UTF-8
             try:
                 text = raw.decode("cp1252")
             except UnicodeDecodeError:

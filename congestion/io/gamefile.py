@@ -207,7 +207,7 @@ def read_game(files: Files, path: Path) -> ExplicitGame:
     if content.get("format", FORMAT) != FORMAT:
         raise InputError(
             f"{path}: its format is {quoted(content['format'])}, and this release reads format "
-            f"{FORMAT}. Upgrade congestion."
+            f"{FORMAT}. Correct it, or upgrade congestion."
         )
     unused = [key for key in content if key not in ("format", "resources", "players", "hint")]
     files.tell("unused_keys", len(unused), "key", f"of {path.name} not used: {quoted(unused)}")

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from congestion.io import units
-from congestion.io.cells import node_names
+from congestion.io.cells import is_integer, node_names
 from congestion.io.files import Files, beside
 from congestion.io.linktable import X, Y, read_flags, read_shapes
 from congestion.io.options import Reading
@@ -22,6 +22,7 @@ from congestion.model.errors import InputError, quoted
 from congestion.model.network import Network, Shapes, looks_geographic, with_zones
 
 _ENDS = ("from_node_id",), ("to_node_id",)
+_AXES = ("x_coord", *X), ("y_coord", *Y)
 _CAR_USES = {"", "all", "auto", "car", "cars", "drive", "sov", "hov", "a", "c", "p", "passenger"}
 _OTHER_USES = {"walk", "bike", "w", "b", "rail", "railway", "bus", "transit", "aeroway", "truck"}
 
@@ -37,7 +38,7 @@ class Gmns:
     def __init__(self, files: Files, folder: Path, reading: Reading) -> None:
         self.files, self.folder, self.reading = files, folder, reading
         nodes, links = self._table("node.csv", ["node_id"]), self._table("link.csv", *_ENDS)
-        ids = nodes.ids(["node_id"])
+        ids = _ids(nodes, ["node_id"])
         position = {node: at for at, node in enumerate(ids)}
         if twins := [row for row, node in enumerate(ids) if position[node] != row]:
             raise InputError(f"{nodes.place(twins)}: this node_id stands again below. Keep one.")
@@ -47,8 +48,8 @@ class Gmns:
         told = "alone in a zone: no route passes through"
         files.tell("centroids", int((~through).sum()), "node", told)
         xy = np.full((len(ids), 2), np.nan)
-        if nodes.has(["x_coord", *X]) and nodes.has(["y_coord", *Y]):
-            xy = np.column_stack([nodes.lenient(["x_coord", *X]), nodes.lenient(["y_coord", *Y])])
+        if all(map(nodes.has, _AXES)):
+            xy = np.column_stack([nodes.numbers(names, np.nan) for names in _AXES])
 
         self.links = links = _for_cars(links)
         tail, head = (_positions(links, names, position) for names in _ENDS)
@@ -178,7 +179,8 @@ class Gmns:
         network = self.network
         if trips.by_node:
             return network, trips
-        named = dict.fromkeys(map(str, [*trips.origin, *trips.destination]))
+        ends = [[_plain(str(name)) for name in side] for side in (trips.origin, trips.destination)]
+        named = dict.fromkeys(ends[0] + ends[1])
         if any(name not in self.zones for name in named):
             moved = (z for z in named if z in self.zones and self.zones[z] != [network.find(z)])
             if all(network.find(name) >= 0 for name in named) and (zone := next(moved, None)):
@@ -194,18 +196,24 @@ class Gmns:
             node |= zip(wide, network.nodes[-len(wide) :], strict=True)
             told = "of several nodes: trips start and end at whichever suits them"
             self.files.tell("wide_zones", len(wide), "zone", told)
-        origin, destination = (
-            [node.get(str(name), name) for name in side]
-            for side in (trips.origin, trips.destination)
-        )
+        origin, destination = ([node.get(name, name) for name in side] for side in ends)
         return network, replace(trips, origin=origin, destination=destination)
+
+
+def _ids(table: Table, names: Names) -> list[str]:
+    return [_plain(name) for name in table.ids(names)]
+
+
+def _plain(name: str) -> str:
+    """Tools built on pandas write the id 7 as 7.0 in some tables."""
+    return name[:-2] if name.endswith(".0") and is_integer(name[:-2]) else name
 
 
 def _zones(nodes: Table) -> dict[str, list[int]]:
     """Zone 0 on several nodes, or a negative one, is how tools write "none"."""
     zones = defaultdict(list)
     for at, zone in enumerate(nodes.texts(["zone_id"]) if nodes.has(["zone_id"]) else []):
-        zones[zone.removesuffix(".0")].append(at)
+        zones[_plain(zone)].append(at)
     nothing = {"", "-1", "nan", "null", "none"} | ({"0"} if len(zones["0"]) != 1 else set())
     return {zone: members for zone, members in zones.items() if zone.lower() not in nothing}
 
@@ -221,7 +229,7 @@ def _for_cars(links: Table) -> Table:
 
 
 def _positions(links: Table, names: Names, position: dict[str, int]) -> Ints:
-    ids = links.ids(names)
+    ids = _ids(links, names)
     if rows := [row for row, node in enumerate(ids) if node not in position]:
         raise InputError(
             f"{links.place(rows)}: the node {quoted(ids[rows[0]])} is not in node.csv. Add it."

@@ -5,7 +5,6 @@ from __future__ import annotations
 import csv
 import io
 import re
-import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -16,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from congestion.io import numbers
-from congestion.io.cells import guard, unguard
+from congestion.io.cells import guard, node_id, unguard
 from congestion.io.files import Files
 from congestion.model import limits
 from congestion.model.arrays import Floats
@@ -117,7 +116,7 @@ class Table:
     def ids(self, column: Names | int) -> list[str]:
         """A column of names, none of which may be empty."""
         name, cells = self._cells(column)
-        clean = {cell: unicodedata.normalize("NFC", unguard(cell)) for cell in set(cells)}
+        clean = {cell: node_id(cell) for cell in set(cells)}
         ids = [clean[cell] for cell in cells]
         if not all(ids):
             rows = [row for row, text in enumerate(ids) if not text]

@@ -101,7 +101,10 @@ class Network:
     def find(self, node: Hashable) -> int:
         """The position of a node, given by its name or by that name as text; -1 if unknown."""
         at = self._positions.get(node)
-        return self._positions.get(str(node), -1) if at is None else at
+        text = str(node)
+        if at is None and text not in self._positions:
+            text = text.removesuffix(".0")  # as pandas writes the whole numbers of a float column
+        return self._positions.get(text, -1) if at is None else at
 
     @cached_property
     def graph(self) -> SearchGraph:

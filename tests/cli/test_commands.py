@@ -128,7 +128,8 @@ def test_route_answers_each_line_at_once():
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGINT")
 def test_ctrl_c_prints_the_best_so_far_and_exits_130():
     script = (
-        "import os, signal; from congestion.optimum import system; from congestion.cli.main import run; "
+        "import os, signal; from congestion.optimum import system; "
+        "from congestion.cli.main import run; "
         "system.candidates = lambda *_: os.kill(os.getpid(), signal.SIGINT); run()"
     )
     ending = subprocess.run(

@@ -21,7 +21,8 @@ def load(write, tmp_path):
         write("node.csv", NODES.format(zone))
         write(
             "link.csv",
-            f"{HEAD}{more[0]}\n1,Old Town,007,{length},{speed},2,900{more[1]}\n2,007,c,{length},{speed},1,900{more[2]}\n",
+            f"{HEAD}{more[0]}\n1,Old Town,007,{length},{speed},2,900{more[1]}\n"
+            f"2,007,c,{length},{speed},1,900{more[2]}\n",
         )
         write("demand.csv", demand)
         if config:
@@ -83,6 +84,7 @@ def test_unclear_units_name_the_option_that_settles_them(load):
     "demand",
     [
         "orig_taz,dest_taz,total\n1,2,5",
+        "o_zone_id,d_zone_id,volume\n1.0,2.0,5",
         "o_node_id,d_node_id,volume\nOld Town,c,5",
         "o_zone_id,d_zone_id,volume\nOld Town,c,5",
     ],

@@ -16,6 +16,10 @@ import congestion as cg
 STORED = Path(__file__).parent / "format1"
 
 
+def names_in(folder):
+    return sorted(path.name for path in folder.iterdir())
+
+
 def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
 
@@ -108,7 +112,7 @@ def test_only_a_run_is_replaced_and_only_with_force(earlier, write, cli):
     assert (
         cg.open_run(earlier).optimum is None and (earlier / "thoughts.txt").read_text() == "keep me"
     )
-    assert mine.read_text() == '{"format": 1}' and sorted(os.listdir(earlier.parent)) == [
+    assert mine.read_text() == '{"format": 1}' and names_in(earlier.parent) == [
         "mine",
         "run",
     ]
@@ -122,14 +126,15 @@ def test_a_full_disk_leaves_the_earlier_run(earlier, result, monkeypatch):
     monkeypatch.setattr(os, "fsync", full)
     with pytest.raises(cg.InputError, match="No space left"):
         result.save(earlier, force=True)
-    assert contents(earlier) == before and os.listdir(earlier.parent) == ["run"]
+    assert contents(earlier) == before and names_in(earlier.parent) == ["run"]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
 def test_a_kill_while_writing_leaves_the_earlier_run(earlier):
     script = (
         "import os, sys, congestion as cg; run = sys.argv[1]; "
-        "cg.open_run(run).save(run, force=True, progress=lambda *at: at[2] == 'map' and os.kill(os.getpid(), 9))"
+        "cg.open_run(run).save(run, force=True, "
+        "progress=lambda *at: at[2] == 'map' and os.kill(os.getpid(), 9))"
     )
     before = contents(earlier)
     assert subprocess.run([sys.executable, "-c", script, earlier]).returncode == -signal.SIGKILL

@@ -1,12 +1,15 @@
 """Limits, hostile files, and users' text."""
 
 import csv
+import gzip
 import json
 import random
 import subprocess
 import sys
+from itertools import pairwise
 
 import h5py
+import networkx as nx
 import pytest
 from reference import EXAMPLES, osm
 
@@ -25,8 +28,10 @@ NASTY = [
 ]
 NET = "<FIRST THRU NODE> 1\n<END OF METADATA>\n1 2 10 3 1 0.15 4 0 7 1;\n2 3 10 3 1 0.15 4 0 0 1;\n"
 GRAPHML = (
-    '<graphml xmlns="http://graphml.graphdrawing.org/xmlns"><key id="k" for="edge" attr.name="a1" attr.type="double"/>'
-    '<graph edgedefault="directed"><node id="1"/><node id="3"/><edge source="1" target="3"><data key="k">2</data></edge></graph></graphml>'
+    '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">'
+    '<key id="k" for="edge" attr.name="a1" attr.type="double"/>'
+    '<graph edgedefault="directed"><node id="1"/><node id="3"/>'
+    '<edge source="1" target="3"><data key="k">2</data></edge></graph></graphml>'
 )
 SAMPLES = {
     "net.csv": "from,to,a0,free_flow_time,capacity,b\n1,2,1,1.5,100,0.15\n2,3,0,2,50,1\n",
@@ -41,7 +46,8 @@ SAMPLES = {
         {1: ([1, 2, 3], {"maxspeed": "30 mph", "lanes": "2"}), 2: ([3, 12, 1], {"oneway": "yes"})}
     ),
     "g.graphml": GRAPHML,
-    "gmns/link.csv": "link_id,from_node_id,to_node_id,length,free_speed,capacity,directed\n1,1,3,1,50,900,0\n",
+    "gmns/link.csv": "link_id,from_node_id,to_node_id,length,free_speed,capacity,directed\n"
+    "1,1,3,1,50,900,0\n",
     "gmns/node.csv": "node_id,x_coord,y_coord,zone_id\n1,10,50,1\n3,10,50.009,3\n",
     "gmns/config.csv": "long_length,speed\nkm,kph\n",
     "p.toml": "[residential]\nspeed = 12\n",
@@ -129,7 +135,8 @@ def too_large(write, tmp_path):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="caps memory through setrlimit")
 def test_input_past_a_limit_is_refused_under_a_memory_cap(write, tmp_path):
-    capped = "import resource as r; r.setrlimit(r.RLIMIT_AS, (2 << 30,) * 2); from congestion.cli.main import run; run()"
+    capped = "import resource as r; r.setrlimit(r.RLIMIT_AS, (2 << 30,) * 2); "
+    capped += "from congestion.cli.main import run; run()"
     for arguments in too_large(write, tmp_path):
         ending = subprocess.run(
             [sys.executable, "-c", capped, *map(str, arguments)], capture_output=True, text=True
@@ -139,8 +146,6 @@ def test_input_past_a_limit_is_refused_under_a_memory_cap(write, tmp_path):
 
 @pytest.mark.parametrize("name", ["m.osm", "g.graphml", "m.osm.gz"])
 def test_xml_entities_are_not_expanded(write, name):
-    import gzip
-
     body = SAMPLES[name.removesuffix(".gz")].split("?>")[-1]
     content = f'<!DOCTYPE x [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]>{body}'.encode()
     with pytest.raises(cg.InputError, match=r"(?i)entit"):
@@ -148,10 +153,8 @@ def test_xml_entities_are_not_expanded(write, name):
 
 
 def test_text_stays_text_and_reads_back(write, tmp_path, cli):
-    import networkx as nx
-
     graph = nx.DiGraph(name=NASTY[2])
-    for tail, head in zip(NASTY, NASTY[1:], strict=False):
+    for tail, head in pairwise(NASTY):
         graph.add_edge(tail, head, a1=1, name=head)
     cg.compare(cg.from_networkx(graph, {(NASTY[1], NASTY[-1]): 2})).save(run := tmp_path / "run")
     for table in run.glob("*.csv"):

@@ -90,7 +90,8 @@ def loads(write):
         "o,d,volume,weight\n007,Köln,2,1.5\nKöln,7,1,2\n7,7,9,1\n",
         "origin,destination\n" + "007,Köln\n" * 3 + "Köln,7\n" * 2,
         ",007,Köln,7\n007,0,3,0\nKöln,,,2\n7,0,0,0\n",
-        "Trips, morning\nfrom/to;7;Köln;007;Total\n007;0;3,0;0;3\nKöln;2,0;0;0;2\n7;0;0;0;0\nTotal;2;3;0;5\n",
+        "Trips, morning\nfrom/to;7;Köln;007;Total\n007;0;3,0;0;3\nKöln;2,0;0;0;2\n"
+        "7;0;0;0;0\nTotal;2;3;0;5\n",
         {("007", "Köln"): 3, ("Köln", "7"): 2},
         pd.DataFrame(
             {"origin": ["007", "Köln"], "destination": ["Köln", "7"], "count": [3.0, 2.0]}
@@ -100,6 +101,16 @@ def loads(write):
 )
 def test_forms_of_demand(loads, demand):
     assert loads(demand) == [3, 2, 0]
+
+
+def test_a_matrix_whose_sides_differ(loads):
+    with pytest.raises(cg.InputError, match="line 1: '7', '8' stands on only one side"):
+        loads(",007,Köln,7\n007,0,3,0\nKöln,0,0,2\n8,0,0,0\n")
+
+
+def test_a_damaged_utf_8_file_is_not_taken_for_a_code_page(write):
+    with pytest.raises(cg.InputError, match=r"line 5.*--encoding"):
+        cg.load_network(write("net.csv", LINKS.encode() + b"\xe9,7,1,1\n"))
 
 
 def test_omx(loads, tmp_path):

@@ -10,15 +10,15 @@ import congestion as cg
 
 RING = [[9.99, 49.99], [10.004, 49.99], [10.004, 50.01], [9.99, 50.01], [9.99, 49.99]]
 TOWN = {
-    **{
-        "place_id": 1,
-        "osm_type": "relation",
-        "osm_id": 7,
-        "lat": "50",
-        "lon": "10",
-        "importance": 0.7,
-    },
-    **{"class": "boundary", "type": "administrative", "display_name": "Town, Land"},
+    "place_id": 1,
+    "osm_type": "relation",
+    "osm_id": 7,
+    "lat": "50",
+    "lon": "10",
+    "importance": 0.7,
+    "class": "boundary",
+    "type": "administrative",
+    "display_name": "Town, Land",
     "boundingbox": ["49.99", "50.01", "9.99", "10.004"],
     "geojson": {"type": "Polygon", "coordinates": [RING]},
 }
@@ -39,7 +39,9 @@ ELEMENTS = [
         for way, (refs, tags) in WAYS.items()
     ),
     {
-        **{"type": "relation", "id": 1, "tags": {"type": "restriction"} | TURN[1]},
+        "type": "relation",
+        "id": 1,
+        "tags": {"type": "restriction"} | TURN[1],
         "members": [{"type": kind, "ref": ref, "role": role} for kind, ref, role in TURN[0]],
     },
 ]

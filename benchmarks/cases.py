@@ -1,0 +1,141 @@
+"""One measurement in a process of its own: ``python cases.py NAME ARGUMENTS_AS_JSON``."""
+
+import json
+import os
+import resource
+import sys
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import networkx_loop
+import numpy as np
+
+import congestion as cg
+
+DATA = Path(os.environ.get("CONGESTION_DATA", ""))
+
+
+def megabytes():
+    kinds = (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+    peak = sum(resource.getrusage(kind).ru_maxrss for kind in kinds)
+    return peak / (1 << (20 if sys.platform == "darwin" else 10))
+
+
+def load(name, trucks=0, **options):
+    game = cg.load(DATA / name, **options)
+    if not trucks:
+        return game
+    cars = game.demand
+    heavy = np.random.default_rng(0).binomial(cars.count, trucks)
+    count = np.append(cars.count - heavy, heavy)
+    ends = np.tile(cars.origin, 2), np.tile(cars.destination, 2)
+    fleet = type(cars)(*ends, np.repeat([1, 2.5], len(heavy)), count.astype(float), count)
+    return replace(game, demand=fleet)
+
+
+def warm():
+    """Compile, and import, before anything is timed."""
+    game = cg.load("demo", vehicles=15_000)
+    cg.compare(game, gap=0, equilibrium=True)
+    cg.Router(game).route("zone 1", "zone 2")
+    cg.compare(cg.worst_case(2, 5))
+    return {}
+
+
+def walk(name, **options):
+    game = load(name, **options)
+    cg.best_reply_walk(cg.load("demo", vehicles=10))
+    runs = [cg.best_reply_walk(game)]
+    peak = megabytes()
+    seconds = [runs[0].seconds] + [
+        cg.best_reply_walk(game).seconds for _ in range(2 if runs[0].seconds < 5 else 0)
+    ]
+    peer = networkx_loop.seconds_per_player(runs[0], 20) * game.players
+    return {"players": game.players, "seconds": np.median(seconds), "MB": peak, "peer": peer}
+
+
+def router(name, **options):
+    game = load(name, **options)
+    done, nodes = cg.best_reply_walk(game), game.network.nodes
+    ends = (
+        np.repeat(side, game.demand.count)[done.order]
+        for side in (game.demand.origin, game.demand.destination)
+    )
+    requests = [
+        (nodes[origin], nodes[destination]) for origin, destination in zip(*ends, strict=True)
+    ]
+    service = cg.Router(game)
+    service.release(service.route(*requests[0]))
+    started = time.perf_counter()
+    for request in requests:
+        service.route(*request)
+    seconds = (time.perf_counter() - started) / len(requests)
+    return {"seconds": seconds, "peer": networkx_loop.seconds_per_player(done, 20)}
+
+
+def figures(result):
+    best = result.optimum
+    found = {"players": result.game.players, "walk": result.walk.seconds, "seconds": best.seconds}
+    return found | {
+        "gap": best.gap,
+        "status": best.status,
+        "ratio": result.ratio.low,
+        "MB": megabytes(),
+    }
+
+
+def compare(name, gap, **options):
+    return figures(cg.compare(load(name, **options), gap=gap))
+
+
+def jobs(count, machines, choices, gap):
+    rng = np.random.default_rng(0)
+    factors = dict(enumerate(rng.uniform(1, 3, machines).tolist()))
+    weights = rng.uniform(0.5, 5, count).tolist()
+    listed = [
+        {"weight": w, "machines": rng.choice(machines, choices, False).tolist()} for w in weights
+    ]
+    return figures(cg.compare(cg.machine_game(factors, listed), gap=gap))
+
+
+def equilibrium(name, gap):
+    found = cg.user_equilibrium(load(name), gap=gap)
+    return {
+        "seconds": found.seconds,
+        "gap": found.gap,
+        "objective": found.objective,
+        "MB": megabytes(),
+    }
+
+
+def export(name, target):
+    """The arrays that the peers get, so that none of them is timed on reading files."""
+    game = load(name)
+    costs, network, demand = game.costs, game.network, game.demand
+    links = {key: getattr(costs, key) for key in ("free_flow_time", "capacity", "b", "power")}
+    trips = {key: getattr(demand, key) for key in ("origin", "destination", "volume")}
+    np.savez(target, tail=network.tail, head=network.head, **links, **trips)
+    return {}
+
+
+def read(name):
+    started = time.perf_counter()
+    cg.load_network(DATA / name)
+    return {"seconds": time.perf_counter() - started, "MB": megabytes()}
+
+
+def osmnx_read(name, target):
+    """osmnx reads no PBF, so it gets the same file as XML."""
+    import osmium
+    import osmnx
+
+    with osmium.SimpleWriter(target) as writer:
+        osmium.apply(str(DATA / name), writer)
+    started = time.perf_counter()
+    osmnx.graph_from_xml(target)
+    return {"seconds": time.perf_counter() - started, "MB": megabytes()}
+
+
+if __name__ == "__main__":
+    print(json.dumps(globals()[sys.argv[1]](**json.loads(sys.argv[2]))))
