@@ -18,7 +18,7 @@ from congestion.io.table import Names, Table, has_columns, read_table
 from congestion.model.arrays import Flags, Floats, Ints
 from congestion.model.costs import BPR_B, BPR_POWER, Costs
 from congestion.model.demand import Trips
-from congestion.model.errors import InputError, quoted
+from congestion.model.errors import InputError, first_few, quoted
 from congestion.model.network import Network, Shapes, looks_geographic, with_zones
 
 _ENDS = ("from_node_id",), ("to_node_id",)
@@ -64,6 +64,9 @@ class Gmns:
         if links.has(["directed"]):
             back = ~read_flags(links, ["directed"])
         files.tell("undirected_links", int(back.sum()), "undirected link", "used both ways")
+        unused = links.unused()
+        told = f"of {links.path.name} not used: {first_few(unused, len(unused), 20)}"
+        files.tell("unused_columns", len(unused), "column", told)
         self.network = _both_ways(replace(network, shapes=shapes), back)
 
     def _table(self, name: str, *columns: Names) -> Table:

@@ -5,12 +5,16 @@ from __future__ import annotations
 import logging
 import threading
 import time
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numba import njit
-from numba.core import event
+from llvmlite import ir
+from numba import njit, types
+from numba.core import cgutils, event
+from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,9 +25,14 @@ unsigned = cast(Callable[[Any], int], np.uint32)
 # Kernels allocate nothing, so they need no reference counts, which would be updated at each call.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
+# numba's cache watches only a kernel's own file, not those of its steps. So all go into its name.
+_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+_STAMP = f"_{zlib.crc32(_SOURCES):08x}"
+
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL, and is cached on disk."""
+    function.__qualname__ += _STAMP
     try:
         return cast(Function, njit(cache=True, nogil=True, **_OPTIONS)(function))
     except RuntimeError:  # no folder can be written to
@@ -38,6 +47,21 @@ def step(function: Function) -> Function:
 def view(function: Function) -> Function:
     """Compile a step that returns a slice, which needs no reference count only if pasted in."""
     return cast(Function, njit(inline="always", **_OPTIONS)(function))
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Ask the processor to start loading an item of a flat array. It changes no result."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        at = context.cast(builder, arguments[1], index, types.intp)
+        address, word = builder.bitcast(builder.gep(data, [at]), cgutils.voidptr_t), cgutils.int32_t
+        kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
+        hint = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+        builder.call(hint, [address, word(0), word(3), word(1)])
+
+    return types.void(array, index), generate
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]

@@ -13,14 +13,12 @@ from congestion.model.arrays import Floats, Ints
 
 
 class Potentials(NamedTuple):
-    """One destination to a slot. A ``distance`` holds where ``stamp`` is the slot's ``epoch``.
+    """One destination to a slot. ``distance[slot, v]`` is negative until it is worked out.
 
     ``target`` is the slot's destination, or -1. ``work[0]`` counts the edges scanned.
     """
 
     distance: Floats
-    stamp: Ints
-    epoch: Ints
     target: Ints
     stack: Ints
     work: Ints
@@ -31,8 +29,6 @@ def new_potentials(graph: Graph, slots: int) -> Potentials:
     size = len(graph.arcs.first) - 1
     return Potentials(
         np.empty((slots, size)),
-        np.zeros((slots, size), np.uint32),
-        np.zeros(slots, np.uint32),
         np.full(slots, -1, np.int64),
         np.empty(size, np.uint32),
         np.zeros(1, np.int64),
@@ -47,12 +43,13 @@ def aim(
     if potentials.target[slot] == target:
         return
     potentials.target[slot] = target
-    potentials.epoch[slot] += 1
     if not hierarchy.shortcuts:
         _dijkstra(hierarchy, metric, potentials, heap, slot, target)
         return
     distance, stack = potentials.distance[slot], potentials.stack
     first, upper = hierarchy.first, hierarchy.upper
+    for vertex in range(len(distance)):
+        distance[vertex] = -1.0
     height, vertex = 0, target
     while vertex >= 0:
         distance[vertex] = np.inf
@@ -84,7 +81,6 @@ def _settle(
     for edge in range(low, high):
         best = min(best, metric.up[edge] + distance[hierarchy.upper[edge]])
     distance[vertex] = best
-    potentials.stamp[slot, vertex] = potentials.epoch[slot]
     potentials.work[0] += 8 + signed(high - low)
 
 
@@ -93,10 +89,9 @@ def potential(
     hierarchy: Hierarchy, metric: Metric, potentials: Potentials, slot: int, vertex: int
 ) -> float:
     """The distance from a vertex to the slot's destination."""
-    epoch = potentials.epoch[slot]
-    if potentials.stamp[slot, vertex] != epoch:
+    if potentials.distance[slot, vertex] < 0.0:
         height, above = 0, signed(vertex)
-        while above >= 0 and potentials.stamp[slot, above] != epoch:
+        while above >= 0 and potentials.distance[slot, above] < 0.0:
             potentials.stack[height] = above
             height += 1
             above = hierarchy.parent[above]
@@ -113,7 +108,6 @@ def _dijkstra(
     distance = potentials.distance[slot]
     for vertex in range(len(distance)):
         distance[vertex] = np.inf
-        potentials.stamp[slot, vertex] = potentials.epoch[slot]
     distance[target] = 0.0
     size = push(heap, signed(0), 0.0, unsigned(target))
     while size:

@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from congestion.kernels.jit import kernel, signed
+from congestion.kernels.jit import kernel, prefetch, signed, step
 from congestion.kernels.pool import Pool, intern, is_full, stored
 from congestion.kernels.potential import aim
 from congestion.kernels.search import Searcher, found_path, search
 from congestion.kernels.traffic import MIN_GAIN, Arrivals, Traffic, add_load, quote_route
 from congestion.model.arrays import Floats, Ints
 
-SETTLE_WORK = 60
+SETTLE_WORK = 40
 """Settling a vertex takes about as long as scanning this many edges of the hierarchy."""
 _SLICE_WORK = 100_000_000
 
@@ -43,6 +43,31 @@ class Guard(NamedTuple):
 DONE, WORN, INVALID, NO_ROUTE = range(4)
 
 
+@step
+def _look_ahead(
+    searcher: Searcher, trips: Trips, pool: Pool, arrivals: Arrivals, turn: int
+) -> None:
+    """Start loading what the next arrivals need: on short routes, waiting for it takes half the time."""
+    if turn + 4 >= len(arrivals.order):
+        return
+    player = arrivals.order[turn + 4]
+    prefetch(arrivals.player_class, player)
+    prefetch(arrivals.social, player)
+    prefetch(arrivals.choice, player)
+    group = arrivals.player_class[arrivals.order[turn + 3]]
+    prefetch(arrivals.weight, group)
+    prefetch(trips.source, group)
+    prefetch(trips.target, group)
+    prefetch(trips.slot, group)
+    prefetch(trips.latest, group)
+    prefetch(pool.start, trips.latest[arrivals.player_class[arrivals.order[turn + 2]]])
+    group = arrivals.player_class[arrivals.order[turn + 1]]
+    prefetch(pool.items, pool.start[max(trips.latest[group], 0)])
+    distance = searcher.potentials.distance[trips.slot[group]]
+    prefetch(distance, trips.source[group])
+    prefetch(distance, trips.target[group])
+
+
 @kernel
 def reply_on_network(
     searcher: Searcher,
@@ -61,6 +86,7 @@ def reply_on_network(
     ):
         if guard.waste[0] > guard.renewal + potentials.work[0] * (len(potentials.target) > 1):
             return turn, WORN
+        _look_ahead(searcher, trips, pool, arrivals, turn)
         player = arrivals.order[turn]
         group = arrivals.player_class[player]
         weight, social = arrivals.weight[group], arrivals.social[player] != 0

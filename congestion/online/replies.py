@@ -19,7 +19,7 @@ from congestion.model.game import Game, NetworkGame
 from congestion.model.routes import Routes
 
 _POTENTIAL_CELLS = 1 << 25
-"""Each destination keeps its potentials if all fit in this many cells of 12 bytes."""
+"""Each destination keeps its potentials if all fit in this many cells of 8 bytes."""
 
 
 class Replier(ABC):

@@ -24,6 +24,7 @@ from congestion.optimum.clock import Clock
 from congestion.optimum.columns import Columns
 
 _BATCH = 500
+_LARGEST_BATCH = 2_000
 _STEPS_PER_PATH = 2_000
 
 
@@ -77,6 +78,7 @@ class NetworkOracle(Oracle):
         self.metric = new_metric(graph)
         threads = min(cores(), len(entry) // _BATCH + 1)
         self.searchers = [new_searcher(graph, self.metric) for _ in range(threads)]
+        self.threads = ThreadPoolExecutor(threads)
 
     def _prepare(self, prices: Floats, limit: Floats, rows: slice) -> tuple[Traffic, Questions]:
         traffic = fixed_prices(self.table, prices)
@@ -104,14 +106,12 @@ class NetworkOracle(Oracle):
             finally:
                 idle.put(searcher)
 
+        count = max(len(self.searchers), len(known) // _LARGEST_BATCH)
+        batches = pairwise(len(known) * at // count for at in range(count + 1))
         parts = []
-        threads = ThreadPoolExecutor(len(self.searchers))
-        try:
-            for part in threads.map(answer, pairwise([*range(0, len(known), _BATCH), len(known)])):
-                parts.append(part)
-                self.clock.check()
-        finally:
-            threads.shutdown(cancel_futures=True)
+        for part in self.threads.map(answer, batches):
+            parts.append(part)
+            self.clock.check()
         return asked.distance, _columns(asked, Routes.joined(parts))
 
     def within(self, prices: Floats, limit: Floats, most: int) -> Columns | None:

@@ -94,7 +94,8 @@ class Relaxation:
         self.state = Gradients(costs.table, load, price, slope, social)
         self.blocks: list[_Block] = []
         self.lowest, self.idle, self.step_seconds = np.inf, 0, 0.0
-        count = min(len(demand) // _BLOCK + 1, _MOST_BLOCKS)
+        # Each turn has a fixed overhead, which only the long routes of a large network repay.
+        count = min(len(demand) // _BLOCK + 1, 8 + len(costs) // 5_000, _MOST_BLOCKS)
         for low, high in pairwise(len(demand) * at // count for at in range(count + 1)):
             reprice(self.state)
             rows = slice(low, high)

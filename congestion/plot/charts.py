@@ -6,19 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from congestion.model.allocation import OPTIMAL_GAP, Optimum, relative_gap
-from congestion.model.errors import InputError
 from congestion.plot import style
 from congestion.study.findings import Findings
 from congestion.study.measures import expected_costs, filling, total_unit, trip_unit
 
 _STAGES = 50
 _GROUPS = 25
-
-
-def _optimum(result: Findings) -> Optimum:
-    if result.optimum is None:
-        raise InputError("this plot needs the optimum, and the run has a walk only. Use compare.")
-    return result.optimum
 
 
 def plot_arrivals(result: Findings, ax: Axes | None = None) -> Axes:
@@ -45,7 +38,7 @@ def plot_arrivals(result: Findings, ax: Axes | None = None) -> Axes:
 
 def plot_gap(result: Findings | Optimum, ax: Axes | None = None) -> Axes:
     """Draw how the optimiser closed the gap between its best allocation and its lower bound."""
-    best = result if isinstance(result, Optimum) else _optimum(result)
+    best = result if isinstance(result, Optimum) else result._require_optimum()
     ax = style.axes(ax)
     gaps = [max(relative_gap(p.cost, p.lower_bound), OPTIMAL_GAP / 10) for p in best.trace]
     ax.step([point.seconds for point in best.trace], gaps, ".-", where="post", color=style.OPTIMUM)
@@ -63,7 +56,7 @@ def plot_gains(result: Findings, ax: Axes | None = None) -> Axes:
     Identical players could swap routes there, so each is given their mean time.
     """
     game, times = result.game, result.walk.player_costs
-    saved, ax = times - expected_costs(_optimum(result)), style.axes(ax)
+    saved, ax = times - expected_costs(result._require_optimum()), style.axes(ax)
     factor, unit = trip_unit(game)
     saved = np.where(np.abs(saved) > 1e-9 * times, saved * factor, 0.0)
     reach = float(np.quantile(np.abs(saved), 0.995) or np.abs(saved).max() or 1.0)

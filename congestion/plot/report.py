@@ -83,7 +83,7 @@ def _finding(result: Findings) -> list[str]:
             "That plan is proven optimal: no other choice of routes does better."
             if best.status == "optimal"
             else f"That plan is not proven optimal, but it is proven that any other saves {doubt}, "
-            f"or {100 * best.gap:.2g}% of it."
+            f"or {np.format_float_positional(100 * best.gap, 2, fractional=False, trim='-')}% of it."
         )
     if game.synthetic:
         sentences.append(

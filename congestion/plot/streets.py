@@ -173,8 +173,8 @@ def highlight(ax: Axes, network: Network, links: Ints) -> None:
     """Mark some links with a dark line on a yellow glow."""
     shapes = sheet_of(network).shapes.take(links)
     lines = np.split(shapes.points, shapes.start[1:-1])
-    glow = widest_band(network) * 2 + 4
-    for colour, width, layer in (("#f0e442", glow, 1), (INK, 0.8, 3)):
+    glow = widest_band(network) * 1.5 + 3
+    for colour, width, layer in (("#f7ee8a", glow, 1), (INK, 0.8, 3)):
         marks = LineCollection(lines, colors=colour, lw=width, zorder=layer, capstyle="round")
         ax.add_collection(marks, autolim=False)
 

@@ -18,7 +18,7 @@ from congestion.model.explicit import ExplicitGame
 from congestion.model.game import Game, NetworkGame
 from congestion.model.network import Network
 from congestion.model.version import __version__
-from congestion.study.measures import duration, plausibility, total_time
+from congestion.study.measures import duration, plausibility, total_time, worst_streets
 from congestion.theory.bounds import guarantee
 
 
@@ -132,6 +132,19 @@ class Findings(Tabular):
         import pandas as pd
 
         return pd.DataFrame(resource_columns(self.game) | self._columns)
+
+    def losses(self, count: int = 10) -> Any:
+        """A DataFrame of the streets, or resources, on which the walk loses most."""
+        import pandas as pd
+
+        found = worst_streets(self.walk, self._require_optimum(), count)
+        rows = [(loss.name, loss.walk, loss.optimum, loss.walk - loss.optimum) for loss in found]
+        return pd.DataFrame(rows, columns=["name", "walk_cost", "optimum_cost", "lost"])
+
+    def _require_optimum(self) -> Optimum:
+        if self.optimum is None:
+            raise InputError("this needs the optimum, and the run has a walk only. Use compare.")
+        return self.optimum
 
     def to_networkx(self) -> Any:
         """A MultiDiGraph whose edges carry the columns of ``links``, keyed by link number."""

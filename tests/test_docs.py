@@ -1,0 +1,56 @@
+"""The manual's examples run, and it names all that is public."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+from matplotlib import pyplot
+
+import congestion as cg
+from congestion.cli.main import app
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, kind):
+    return re.findall(rf"```{kind}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "(?:sh|python)")], ids=lambda page: page.name
+)
+def test_examples_run(page, tmp_path, monkeypatch, cli):
+    shutil.copytree(ROOT / "data", tmp_path / "data")
+    shutil.copy(ROOT / "congestion/io/demo/helsinki.osm.pbf", tmp_path / "city.osm.pbf")
+    monkeypatch.chdir(tmp_path)
+    exec("\n".join(blocks(page, "python")), {})
+    pyplot.close("all")
+    for line in "".join(blocks(page, "sh")).splitlines():
+        ending = cli(*shlex.split(line)[1:])
+        assert ending.status == 0, (line, ending.err)
+
+
+def test_the_samples_of_input_are_read(write):
+    (game,), (profile,) = (blocks(ROOT / "docs/inputs.md", kind) for kind in ("json", "toml"))
+    assert cg.load(write("g.json", game)).players == 3
+    assert len(cg.load_network("demo", profile=write("p.toml", profile)).tail) > 400
+
+
+def test_all_that_is_public_is_in_the_manual():
+    python, commands = (
+        (ROOT / "docs" / name).read_text("utf-8") for name in ("python.md", "commands.md")
+    )
+    assert [name for name in cg.__all__ if f"`{name}" not in python] == ["__version__"]
+    assert all(
+        f"congestion {c.callback.__name__.replace('_', '-')}" in commands
+        for c in app.registered_commands
+    )
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
