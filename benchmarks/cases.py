@@ -17,13 +17,15 @@ DATA = Path(os.environ.get("CONGESTION_DATA", ""))
 
 
 def megabytes():
+    """The peak of the larger process: this one, or the solver's."""
     kinds = (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
-    peak = sum(resource.getrusage(kind).ru_maxrss for kind in kinds)
+    peak = max(resource.getrusage(kind).ru_maxrss for kind in kinds)
     return peak / (1 << (20 if sys.platform == "darwin" else 10))
 
 
-def load(name, trucks=0, **options):
+def load(name, trucks=0, weight=1.0, **options):
     game = cg.load(DATA / name, **options)
+    game = replace(game, demand=replace(game.demand, weight=game.demand.weight * weight))
     if not trucks:
         return game
     cars = game.demand

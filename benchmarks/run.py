@@ -119,15 +119,15 @@ def optimum(_):
 
 
 def scaling(_):
+    """Ten times the players crowd the roads too, unless each weighs a tenth."""
     optimum_head("Ten times the players")
-    for scale in (1, 10):
-        optimum_row(f"Anaheim × {scale}", "compare", 1e-6, name="tntp/Anaheim", scale=scale)
-    for scale in (0.1, 1):
-        optimum_row(
-            f"Chicago-Sketch × {scale}", "compare", 1e-6, name="tntp/Chicago-Sketch", scale=scale
-        )
-    for scale in (0.1, 1):
-        optimum_row(f"Milan × {scale}", "compare", 1e-4, **MILAN, scale=scale)
+    games = tntp("Anaheim", "Chicago-Sketch") | {"Milan": MILAN}
+    for title, game in games.items():
+        gap = 1e-4 if game is MILAN else 1e-6
+        optimum_row(f"{title}, a tenth", "compare", gap, **game, scale=0.1)
+        optimum_row(title, "compare", gap, **game)
+        optimum_row(f"{title} × 10, weights ÷ 10", "compare", gap, **game, scale=10, weight=0.1)
+    optimum_row("Anaheim × 10", "compare", 1e-6, name="tntp/Anaheim", scale=10)
 
 
 def turns(_):

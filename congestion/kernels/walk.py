@@ -47,7 +47,7 @@ DONE, WORN, INVALID, NO_ROUTE = range(4)
 def _look_ahead(
     searcher: Searcher, trips: Trips, pool: Pool, arrivals: Arrivals, turn: int
 ) -> None:
-    """Start loading what the next arrivals need: on short routes, waiting for it takes half the time."""
+    """Start loading what the next arrivals need: short routes mostly wait for memory."""
     if turn + 4 >= len(arrivals.order):
         return
     player = arrivals.order[turn + 4]

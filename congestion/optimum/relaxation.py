@@ -27,6 +27,7 @@ _ENOUGH = 0.004
 _NEGLIGIBLE = 0.02
 """A class is left alone below this share of the mean excess."""
 _PATIENCE = 40
+_STEPS_TO_A_SURVEY = 25
 _NEW_ROUTE = 1 - 4e-15
 """A route counts as new if it costs less than this times the cheapest known one."""
 
@@ -93,7 +94,7 @@ class Relaxation:
         load, price, slope = np.zeros((3, len(costs)))
         self.state = Gradients(costs.table, load, price, slope, social)
         self.blocks: list[_Block] = []
-        self.lowest, self.idle, self.step_seconds = np.inf, 0, 0.0
+        self.records, self.idle, self.step_seconds = np.full(2, np.inf), 0, 0.0
         # Each turn has a fixed overhead, which only the long routes of a large network repay.
         count = min(len(demand) // _BLOCK + 1, 8 + len(costs) // 5_000, _MOST_BLOCKS)
         for low, high in pairwise(len(demand) * at // count for at in range(count + 1)):
@@ -130,15 +131,22 @@ class Relaxation:
         return Survey(state.load.copy(), state.price.copy(), distance, self.least, self.excess)
 
     def advance(self, excess: float) -> None:
-        """Step until the excess seems below this, or only the time for a survey is left."""
-        looked = True
-        while True:
+        """Step until the excess seems below this, or it is time for a survey."""
+        for step in range(_STEPS_TO_A_SURVEY):
             started = self.clock.spent
-            self._step(looked)
-            self.steps += 1
-            self.step_seconds, looked = self.clock.spent - started, False
+            self._step(looked=not step)
+            self.step_seconds, self.steps = self.clock.spent - started, self.steps + 1
+            self._count_idle()
             if self.excess <= excess or self.stalled or self.clock.left < 2 * self.step_seconds:
                 return
+
+    def _count_idle(self) -> None:
+        """A step counts if it lowers the excess or the objective: either can rest for long."""
+        terms = self.costs.totals if self.state.social else self.costs.integral
+        reached = np.array([self.excess, terms(self.state.load).sum()])
+        better = reached < self.records * (0.99, 1 - 1e-13)
+        self.records = np.where(better, reached, self.records)
+        self.idle = 0 if better.any() else self.idle + 1
 
     def _step(self, looked: bool) -> None:
         """Look for new routes, unless a survey just has, and balance in many cheap passes.
@@ -159,8 +167,6 @@ class Relaxation:
                 passes.result()
                 block.balance(self.state, share)
         self.excess = found
-        self.idle = 0 if found < 0.99 * self.lowest else self.idle + 1
-        self.lowest = self.lowest if self.idle else found
         for _ in range(_PASSES + 1 - beside):
             self.clock.check()
             if self._pass(blocks, found / len(blocks)) <= _ENOUGH * found:

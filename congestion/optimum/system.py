@@ -24,6 +24,8 @@ _SMALL_CLASSES = 2_000
 _SMALL_ROUTES = 500
 _ROUTES = 4_000
 _ROUNDS = 12
+_STEPS = 200
+_EXACT = 1e-13
 
 
 def system_optimum(
@@ -84,25 +86,32 @@ class _Search:
         demand = bracket.game.classes.count[bracket.members] * bracket.weight
         self.relaxation = Relaxation(self.costs, self.oracle, demand, True, self.clock)
         self.relaxed = self.rounded = np.inf
-        self.offered_routes = 0
 
     def run(self) -> None:
         bracket = self.bracket
         if bracket.best is None:
             self._round()
         self._survey()
-        small = len(bracket.members) <= _SMALL_CLASSES
-        self._relax(1e-13 if small else 0.0)
-        unproven = small and bracket.gap > 1e-13
-        if unproven and (listed := candidates(bracket, self.oracle, _SMALL_ROUTES, 0)):
-            close(bracket, *listed, self.unit, nodes=200, gap=0.0)
+        self._relax(0.1, _STEPS)
+        if len(bracket.members) <= _SMALL_CLASSES:
+            self._prove_small()
         for effort in range(_ROUNDS):
-            if bracket.met:
-                return
-            self._anneal(effort)
-            self._relax(0.0, 0.01 / 4**effort)
+            if not bracket.met:
+                self._anneal(effort)
+                self._relax(0.01 / 4**effort, 2 * self.relaxation.steps + _STEPS)
             if not bracket.met:
                 self._close(effort)
+
+    def _prove_small(self) -> None:
+        """Try for a proof even if none was asked for. Exact prices keep its program small."""
+        bracket, relaxation = self.bracket, self.relaxation
+        most = relaxation.steps + _STEPS // 4
+        while relaxation.steps < most and not relaxation.stalled and bracket.gap > _EXACT:
+            if relaxation.excess <= _EXACT * self.relaxed:
+                break
+            self._advance(relaxation.excess / 1e4)
+        if bracket.gap > _EXACT and (listed := candidates(bracket, self.oracle, _SMALL_ROUTES, 0)):
+            close(bracket, *listed, self.unit, nodes=200, gap=0.0)
 
     def _survey(self) -> None:
         survey = self.relaxation.survey()
@@ -120,37 +129,33 @@ class _Search:
             mover.descend(self.clock)
         self.bracket.offer("rounding", mover.plan())
 
-    def _relax(self, exact: float, share: float = 0.1) -> None:
-        """Relax and round until the excess is ``share`` of the gap, or the gap is met.
-
-        A small game goes on to the relative excess ``exact``, since good prices shorten its proof.
-        """
+    def _relax(self, share: float, steps: int) -> None:
+        """Relax and round until the excess is ``share`` of the gap, or up to this many steps."""
         bracket, relaxation = self.bracket, self.relaxation
-
-        def done() -> bool:
-            if relaxation.stalled or (exact and relaxation.excess <= exact * self.relaxed):
-                return True
-            minor = relaxation.excess <= share * (bracket.cost - bracket.bound.value)
-            return (bracket.met or minor) and (not exact or relaxation.steps > 200)
-
-        while True:
-            if relaxation.excess < self.rounded:
-                self.rounded = relaxation.excess
-                self._round()
-            if done():
+        self._round_if_closer()
+        while not (bracket.met or relaxation.stalled or relaxation.steps >= steps):
+            if relaxation.excess <= share * (bracket.cost - bracket.bound.value):
                 return
-            if self.clock.left < relaxation.step_seconds:
-                raise OutOfTimeError
-            aim = max(
-                relaxation.excess / 8, min(relaxation.excess, bracket.wanted * self.relaxed) / 2
-            )
-            try:
-                relaxation.advance(relaxation.excess / 100 if exact else aim)
-                self._survey()
-            except (OutOfTimeError, KeyboardInterrupt):
-                self.clock.limit = 0.0
-                self._round()
-                raise
+            enough = min(relaxation.excess, bracket.wanted * self.relaxed) / 2
+            self._advance(max(relaxation.excess / 8, enough))
+
+    def _advance(self, excess: float) -> None:
+        """If the time or the user ends the relaxation, its last state is still rounded."""
+        if self.clock.left < self.relaxation.step_seconds:
+            raise OutOfTimeError
+        try:
+            self.relaxation.advance(excess)
+            self._survey()
+        except (OutOfTimeError, KeyboardInterrupt):
+            self.clock.limit = 0.0
+            self._round()
+            raise
+        self._round_if_closer()
+
+    def _round_if_closer(self) -> None:
+        if self.relaxation.excess < self.rounded:
+            self.rounded = self.relaxation.excess
+            self._round()
 
     def _anneal(self, effort: int) -> None:
         """Search on the incumbent's routes, the relaxation's, and the cheapest at whole loads."""

@@ -78,12 +78,13 @@ def _finding(result: Findings) -> list[str]:
             f" That is {maps.amount(game, lost)}{share} more than under the best plan"
             f"{' found' * (best.status != 'optimal')}, which takes {maps.amount(game, best.cost)}."
         )
+        percent = np.format_float_positional(100 * best.gap, 2, fractional=False, trim="-")
         doubt = f"at most a further {maps.amount(game, best.cost - best.lower_bound)}"
         sentences.append(
             "That plan is proven optimal: no other choice of routes does better."
             if best.status == "optimal"
             else f"That plan is not proven optimal, but it is proven that any other saves {doubt}, "
-            f"or {np.format_float_positional(100 * best.gap, 2, fractional=False, trim='-')}% of it."
+            f"or {percent}% of it."
         )
     if game.synthetic:
         sentences.append(
