@@ -14,6 +14,8 @@ from congestion.optimum.rounding import plan_of
 from congestion.optimum.solver import Effort, solve
 
 _REFINEMENTS = 60
+_WIDEST_WEIGHTS = 1e6
+"""A solver's tolerances hide a player beside one this much heavier."""
 
 
 def candidates(
@@ -46,9 +48,9 @@ def close(
     if len(plan.columns) == len(bracket.members):
         bracket.offer_proof(min(plan.cost, outside))
         return True
-    program = Program(costs, bracket.weight, unit, bracket.bound, plan)
-    if not program.trustworthy:
+    if bracket.weight.max() > _WIDEST_WEIGHTS * bracket.weight.min():
         return False
+    program = Program(costs, bracket.weight, unit, bracket.bound, plan)
     for _ in range(_REFINEMENTS):
         clock.check()
         model, zero = program.model()

@@ -16,8 +16,6 @@ from congestion.optimum.bound import Bound, slack
 from congestion.optimum.rounding import Plan, plan_of
 from congestion.optimum.solver import Model
 
-_WIDEST_ROW = 1e6
-"""A solver's tolerances hide a player who shares a resource with one this much heavier."""
 _LINES = 12
 
 
@@ -64,13 +62,6 @@ class Program:
         spread = self.low[:, None] + (self.high - self.low)[:, None] * shares
         self.anchors = np.column_stack([spread, self.best, self.best - unit])
         self.refine(self.players)
-
-    @property
-    def trustworthy(self) -> bool:
-        """Whether a solver can tell all players on a resource from rounding error."""
-        starts = self.uses.indptr[:-1]
-        heaviest, lightest = (f.reduceat(self.uses.data, starts) for f in (np.maximum, np.minimum))
-        return bool((heaviest <= _WIDEST_ROW * lightest).all())
 
     def _slack(self, loads: Floats) -> Floats:
         return slack(self.costs, self.prices, self.best, loads) / self.gap

@@ -69,15 +69,10 @@ def run_figure(result: Findings) -> Figure:
     name = style.short(game.name)
     if best is None:
         return loads_figure(walk)
-    finding = (
-        f": the walk costs {result.ratio.low:.4g} times the best allocation found"
-        if result.ratio
-        else ""
-    )
-    finding = (
-        finding.replace("best allocation found", "optimum") if best.status == "optimal" else finding
-    )
-    figure, panels = _panels(game, 3, name + finding)
+    if result.ratio:
+        against = "optimum" if best.status == "optimal" else "best allocation found"
+        name += f": the walk costs {maps.rounded(result.ratio.low)} times the {against}"
+    figure, panels = _panels(game, 3, name)
     most = maps.heaviest(game, walk.loads, best.loads)
     maps.plot_loads(walk, panels[0], most=most)
     maps.plot_loads(best, panels[1], most=most)

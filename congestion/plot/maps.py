@@ -72,8 +72,12 @@ def label_of(found: Loaded) -> str:
 def amount(game: Game, cost: float) -> str:
     """A total cost in hours, or in its own unit."""
     factor, unit = total_unit(game)
-    value = cost * factor
-    return f"{value:,.0f} {unit}" if 1000 <= abs(value) < 1e12 else f"{value:.4g} {unit}"
+    return f"{rounded(cost * factor)} {unit}"
+
+
+def rounded(value: float) -> str:
+    """Four digits, or all of a large whole number."""
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e12 else f"{value:.4g}"
 
 
 def plot_loads(found: Loaded, ax: Axes | None = None, *, most: float | None = None) -> Axes:

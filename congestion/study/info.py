@@ -80,11 +80,14 @@ def _cut_off(network: Network) -> list[Note]:
     if graph.core.sum() < 2:
         return []
     hub = np.full(len(every), graph.core[: len(every)].argmax())
-    cut_off = ~(graph.connects(every, hub) & graph.connects(hub, every))
-    for noun, kind in (("zone", ~network.through), ("node", network.through)):
-        if nodes := np.flatnonzero(cut_off & kind).tolist():
+    leaves, arrives = graph.connects(every, hub), graph.connects(hub, every)
+    for noun, cut_off, how in (
+        ("zone", ~network.through & ~(leaves & arrives), "both ways"),
+        ("node", network.through & ~(leaves | arrives), "either way"),
+    ):
+        if nodes := np.flatnonzero(cut_off).tolist():
             names = first_few((quoted(network.nodes[at]) for at in nodes), len(nodes))
-            told = f"{counted(len(nodes), noun)} not joined both ways to the main part: {names}"
+            told = f"{counted(len(nodes), noun)} not joined {how} to the main part: {names}"
             found.append(Note(f"unreachable_{noun}s", len(nodes), told, warning=True))
     return found
 
