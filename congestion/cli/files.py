@@ -49,7 +49,9 @@ def convert(
     tell(content.notes)
     for text in lost:
         say(f"warning: lost in {target.suffix}: {text}")
-    say(f"wrote {', '.join(str(path) for path in (target, *companions(target)) if path.exists())}")
+    say(
+        f"wrote {', '.join(str(path) for path in (target, *companions(target, content)) if path.exists())}"
+    )
 
 
 def datasets(json: o.Json = False) -> None:

@@ -36,7 +36,7 @@ def convert(source: Game | Network, path: FilePath, *, force: bool = False) -> l
         raise InputError(
             f"{target}: cannot write this format. End the name in {', '.join(allowed)}."
         )
-    others = companions(target)
+    others = companions(target, source)
     for other in others:
         check_free(other, force)
     with new_files(target, force) as draft:
@@ -47,13 +47,15 @@ def convert(source: Game | Network, path: FilePath, *, force: bool = False) -> l
     return lost
 
 
-def companions(target: Path) -> list[Path]:
-    """The other files that may be written with one."""
+def companions(target: Path, source: Game | Network) -> list[Path]:
+    """The other files that belong to one. The first holds the trips, if the source has any."""
+    paths = []
     if target.suffix.lower() == ".csv":
-        return [
-            target.with_name(f"{target.stem}_{role}.csv") for role in ("nodes", "turns", "demand")
-        ]
-    return tntpwriter.companions(target) if target.suffix.lower() == ".tntp" else []
+        roles = ("demand", "nodes", "turns")
+        paths = [target.with_name(f"{target.stem}_{role}.csv") for role in roles]
+    elif target.suffix.lower() == ".tntp":
+        paths = tntpwriter.companions(target)
+    return paths if isinstance(source, Game) else paths[1:]
 
 
 def _write(source: Game | Network, path: Path, suffix: str) -> list[str]:
@@ -66,10 +68,10 @@ def _write(source: Game | Network, path: Path, suffix: str) -> list[str]:
     if suffix == ".tntp":
         return tntpwriter.write_tntp(network, game, path)
     if suffix == ".csv":
-        nodes, turns, demand = companions(path)
+        *demand, nodes, turns = companions(path, source)
         write_network(network, {}, path, nodes, turns)
         if game:
-            write_table(demand, demand_columns(game))
+            write_table(demand[0], demand_columns(game))
         return []
     lost = ["the demand: give it again with --demand"] if game else []
     if suffix == ".graphml":

@@ -25,7 +25,7 @@ from congestion.io.table import (
 from congestion.model.arrays import Floats
 from congestion.model.demand import Trips
 from congestion.model.errors import InputError, first_few, quoted
-from congestion.model.game import NetworkGame
+from congestion.model.game import Game, NetworkGame
 from congestion.model.network import Network, great_circle
 
 ORIGIN = (
@@ -40,6 +40,7 @@ DESTINATION = (
 )
 COUNT = ("count", "trips", "volume", "demand", "flow", "total", "vehicles", "players")
 WEIGHT = ("weight", "pce", "pcu")
+SYNTHETIC = ("synthetic_demand",)
 _TOTALS = {"total", "totals", "sum", "grandtotal", "all"}
 _FAR = 1_000
 _TOO_FAR = 20_000
@@ -119,7 +120,7 @@ def trips_of(table: Table) -> Trips | PointTrips:
 
 def _trips(table: Table, origin: list[str], destination: list[str]) -> Trips:
     sizes = table.optional(COUNT, 1.0), table.optional(WEIGHT, 1.0)
-    synthetic = table.has(["synthetic"]) and bool(read_flags(table, ["synthetic"]).any())
+    synthetic = table.has(SYNTHETIC) and bool(read_flags(table, SYNTHETIC).any())
     unused = table.unused()
     told = f"of {table.path.name} not used: {first_few(unused, len(unused))}"
     if not table.has(COUNT):
@@ -162,9 +163,14 @@ def _matrix(files: Files, path: Path, rows: list[Row], delimiter: str) -> Trips 
     return None
 
 
+def synthetic_label(game: Game, rows: int) -> Columns:
+    """A column that says so, for a table of a synthetic demand or of its results."""
+    return {SYNTHETIC[0]: np.ones(rows, int)} if game.synthetic else {}
+
+
 def demand_columns(game: NetworkGame) -> Columns:
     """A game's demand as a table, before rounding."""
     names, demand = name_array(game.network.nodes), game.demand
     ends = {"origin": names[demand.origin], "destination": names[demand.destination]}
-    label = {"synthetic": np.ones(len(demand.count), int)} if game.synthetic else {}
+    label = synthetic_label(game, len(demand.count))
     return ends | {"count": demand.volume, "weight": demand.weight} | label

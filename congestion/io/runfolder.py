@@ -14,6 +14,7 @@ import numpy as np
 from congestion.io import linktable
 from congestion.io.cells import is_integer, unguard
 from congestion.io.convert import write_network
+from congestion.io.demandtable import synthetic_label
 from congestion.io.files import Files
 from congestion.io.folders import SUMMARY
 from congestion.io.gamefile import game_text, read_game
@@ -47,7 +48,7 @@ class StoredRun(NamedTuple):
 def resource_columns(game: Game) -> Columns:
     """What each link or resource is."""
     if isinstance(game, NetworkGame):
-        return linktable.link_columns(game.network)
+        return linktable.link_columns(game.network) | synthetic_label(game, len(game.costs))
     assert isinstance(game, ExplicitGame)
     names, pieces = name_array(game.names), game.timeline
     columns: Columns = {"link": np.arange(1, len(game.costs) + 1), "resource": names}
@@ -107,7 +108,8 @@ def _player_columns(
         columns = {"player": players, **ends, "weight": game.classes.weight[group]}
         for name, allocation in allocations.items():
             columns[f"{name}_route"] = numbers[name][allocation.choice[players]]
-        yield columns | ({"social": walk.social[players]} if mixed else {})
+        columns |= {"social": walk.social[players]} if mixed else {}
+        yield columns | synthetic_label(game, len(players))
 
 
 def read_summary(folder: Path) -> dict[str, Any]:

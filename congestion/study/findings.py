@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from congestion.io import geo, graphs
 from congestion.io.cells import is_integer
+from congestion.io.demandtable import synthetic_label
 from congestion.io.linktable import Columns
 from congestion.io.runfolder import FORMAT, StoredRun, resource_columns
 from congestion.model.allocation import Allocation, Dynamics, Equilibrium, Optimum, TracePoint, Walk
@@ -124,7 +125,8 @@ class Findings(Tabular):
     def _columns(self) -> Columns:
         columns = {f"{name}_load": found.loads for name, found in self._allocations.items()}
         columns |= {"price": self.optimum.prices} if self.optimum else {}
-        return columns | ({"equilibrium_load": self.equilibrium.loads} if self.equilibrium else {})
+        columns |= {"equilibrium_load": self.equilibrium.loads} if self.equilibrium else {}
+        return columns | synthetic_label(self.game, len(self.game.costs))
 
     @property
     def links(self) -> Any:

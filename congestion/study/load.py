@@ -70,7 +70,7 @@ def read_scenario(
     drop_unreachable: bool = False,
     **reading: Unpack[Keywords],
 ) -> Scenario:
-    """Read a path, a name or a graph, with the demand that is given or stands beside it."""
+    """Read a path, a name, a graph or a game, with the demand that is given or stands beside it."""
     made_up = vehicles is not None or door_to_door
     if made_up and demand is not None:
         raise InputError(
@@ -79,10 +79,12 @@ def read_scenario(
     reader = Reader(Reading(**reading), demand, search=not made_up)
     named = isinstance(source, str | PathLike)
     content: Source | ExplicitGame
-    is_path = named and source != "demo" and not reader.reading.place
-    if is_path and is_result(Path(source)) and not made_up and demand is None:
-        reader.reading.refuse(" ".join(reader.reading.given()), source, "other inputs than a run")
-        content = _stored(Path(source))
+    is_run = named and source != "demo" and not reader.reading.place and is_result(Path(source))
+    if (is_run or isinstance(source, Game)) and not made_up and demand is None:
+        game = read_run(Path(source)).game if is_run else source
+        reader.reading.refuse(" ".join(reader.reading.given()), game.name, "files and graphs")
+        reader.files.checksums |= game.provenance.get("inputs", {})
+        content = _content(game)
     else:
         content = _read(reader, source)
     if isinstance(content, ExplicitGame):
@@ -164,8 +166,7 @@ def _read(reader: Reader, source: Any) -> Source | ExplicitGame:
     return reader.read(source) if isinstance(source, str | PathLike) else reader.read_graph(source)
 
 
-def _stored(folder: Path) -> Source | ExplicitGame:
-    game = read_run(folder).game
+def _content(game: Game) -> Source | ExplicitGame:
     if isinstance(game, ExplicitGame):
         return game
     assert isinstance(game, NetworkGame)
@@ -175,7 +176,7 @@ def _stored(folder: Path) -> Source | ExplicitGame:
     ]
     sizes = demand.volume, demand.weight
     return Source(
-        network, Trips(ends[0], ends[1], *sizes, lambda _: str(folder), synthetic=game.synthetic)
+        network, Trips(ends[0], ends[1], *sizes, lambda _: game.name, synthetic=game.synthetic)
     )
 
 

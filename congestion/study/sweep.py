@@ -60,7 +60,7 @@ def sweep(
     """Run a walk for each combination, and the optimum once for each distinct game.
 
     Args:
-        source: What ``load`` or ``from_networkx`` takes. ``loading`` holds their other options.
+        source: A game, or what ``load`` or ``from_networkx`` takes, with options in ``loading``.
         scales: Factors on the demand.
         seeds: How many, from 0. A seed sets the order, and a synthetic demand.
         rules: ``"personal"``, ``"social"``, or both.

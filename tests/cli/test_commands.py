@@ -44,6 +44,8 @@ def test_an_unproven_result_is_never_called_optimal(cli, tmp_path):
     assert ending.status == 0 and "optimal" not in ending.out and "synthetic" in ending.out
     page = (tmp_path / "run/report.html").read_text("utf-8")
     assert "not proven optimal" in page and "demand is synthetic" in page
+    for name in ("links.csv", "players.csv", "links.geojson"):
+        assert "synthetic_demand" in (tmp_path / "run" / name).read_text("utf-8")
 
 
 def test_a_folder_named_demo_does_not_hide_the_demo(cli, tmp_path, monkeypatch):

@@ -82,6 +82,12 @@ def test_nothing_is_overwritten_unasked(write, tmp_path, cli):
     assert mine.read_text() == "mine" and not (tmp_path / "a.csv").exists()
 
 
+def test_a_users_demand_outlives_a_forced_conversion(write, tmp_path, cli):
+    mine, stale = write("a_demand.csv", "mine"), write("a_turns.csv", "links\n1\n")
+    ending = cli("convert", "demo", tmp_path / "a.csv", "--no-turn-restrictions", "--force")
+    assert ending.status == 0 and mine.read_text() == "mine" and not stale.exists()
+
+
 def test_results_for_other_tools(tmp_path):
     result = cg.compare(cg.load("demo", vehicles=500))
     result.save(tmp_path / "run")

@@ -24,6 +24,11 @@ def test_rows_are_the_single_runs(local):
     assert len(local) == 12 and local.synthetic_demand.all() and local.attrs["computed"] == 12 + 6
 
 
+def test_a_game_as_the_source():
+    table = cg.sweep(cg.load(EXAMPLES / "pigou.csv"), scales=[0.5, 1], workers=1)
+    assert table.optimum_cost.tolist() == [50 * 50, 50 * 50 + 50 * 100]
+
+
 def test_a_cluster_gives_the_same_table_though_a_worker_is_killed(local):
     options = {
         "n_workers": 2,
