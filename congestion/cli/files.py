@@ -49,9 +49,8 @@ def convert(
     tell(content.notes)
     for text in lost:
         say(f"warning: lost in {target.suffix}: {text}")
-    say(
-        f"wrote {', '.join(str(path) for path in (target, *companions(target, content)) if path.exists())}"
-    )
+    written = (str(path) for path in (target, *companions(target, content)) if path.exists())
+    say(f"wrote {', '.join(written)}")
 
 
 def datasets(json: o.Json = False) -> None:
