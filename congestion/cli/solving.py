@@ -1,7 +1,8 @@
 """The commands that play a game. Like all commands, they import the library only when they run."""
 
+import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 from typer import Exit, Option
 
@@ -136,13 +137,10 @@ def route(network: o.NetworkName, loading: o.Loading, rule: o.Rule = "personal")
     {"origin": A, "destination": B, "weight": 1} puts a vehicle on its best route, and
     {"release": TRIP} takes one off. A bad line gets an error line, and the stream goes on.
     """
-    import sys
-
-    from congestion.online.walk import is_social
     from congestion.study.service import serve
 
     roads = cg.load_network(network, **loading)
     tell(roads.notes)
-    router = cg.Router(roads, rule="social" if is_social(rule) else "personal")
+    router = cg.Router(roads, rule=cast(Any, rule))  # the router refuses an unknown rule
     for answer in serve(router, sys.stdin.buffer):
         print(answer, flush=True)

@@ -40,16 +40,16 @@ def candidates(
 
 def close(
     bracket: Bracket, columns: Columns, outside: float, unit: float, nodes: int, gap: float
-) -> bool:
-    """Solve the program on these columns to a relative ``gap``. Return whether that succeeded."""
+) -> None:
+    """Solve the program on these columns to a relative ``gap``, and offer what it finds."""
     costs, clock = bracket.game.costs, bracket.clock
     plan = plan_of(costs, bracket.weight, columns.distinct(costs.varies, bracket.bound.prices))
     bracket.offer("integer_program", plan)
     if len(plan.columns) == len(bracket.members):
         bracket.offer_proof(min(plan.cost, outside))
-        return True
+        return
     if bracket.weight.max() > _WIDEST_WEIGHTS * bracket.weight.min():
-        return False
+        return
     program = Program(costs, bracket.weight, unit, bracket.bound, plan)
     for _ in range(_REFINEMENTS):
         clock.check()
@@ -69,8 +69,7 @@ def close(
                     complete, proven = complete or news.complete, max(proven, bound)
                 clock.check()
         if not complete or solution is None:
-            return False
+            return
         if bracket.cost - proven <= max(1.1 * aim, 2e-10 * bracket.cost):
-            return True
+            return
         program.refine(solution)
-    return False
